@@ -8,6 +8,7 @@ import polars as pl
 
 from ioh_mutations.analysis.coverage import some
 from ioh_mutations.analysis.statistics import LEVEL, estimate, holm
+from ioh_mutations.samplers.baselines import Baseline
 from ioh_mutations.tables import ALGORITHM, PROBLEM
 
 MARGIN = 0.01
@@ -115,9 +116,10 @@ def caveats(runs: pl.DataFrame) -> list[str]:
     """A warning if the paper's two rules for ρ meet where they can decide a verdict."""
     cell = "strategy", "dimension"
     small = runs.select(*cell, "rho").filter(pl.col("dimension") <= 3)
-    # E‖z‖/√n is 0.89 in 2-D and 0.92 in 3-D. An estimated √n is within 1%.
-    ratio = pl.col("rho") / pl.col("dimension").sqrt()
-    mean_norm, root_n = (small.filter(ratio.is_between(*r)) for r in ((0.88, 0.93), (0.98, 1.02)))
+    rho, n = pl.col("rho"), pl.col("dimension")
+    gaussians = {k: Baseline(REFERENCE).expected_norm(k) for k in (1, 2, 3)}
+    mean_norm = small.filter((rho / n.replace_strict(gaussians) - 1).abs() < 1e-6)
+    root_n = small.filter((rho / n.sqrt() - 1).abs() < 0.02)  # an estimated √n is within 1%
     if mean_norm.join(root_n, cell, how="semi").is_empty():
         return []
     return [

@@ -222,6 +222,7 @@ def test_a_full_grid_is_one_block():
         ("uniform", {"strategies": "cma(rho=1.4)"}, False),
         ("uniform", {"strategies": "one-plus-one"}, False),
         ("mirrored(gaussian)", {}, False),
+        ("scaled(uniform, 0.9)", {"baselines": "uniform"}, False),
         ("mirrored(gaussian)", {"baselines": "uniform", "dims": "3"}, True),
     ],
 )

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import fields
+from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -164,7 +165,13 @@ class _Collector:
 
 
 def _column(name: str, rows: list[dict[str, Any]]) -> pl.Series:
-    # Given arrays of equal length, polars would make a column of fixed width instead of lists.
-    values = (row[name] for row in rows)
-    plain = [value.tolist() if isinstance(value, np.ndarray) else value for value in values]
-    return pl.Series(name, plain, RUNS[name])
+    values = [row[name] for row in rows]
+    arrays = [value for value in values if isinstance(value, np.ndarray)]
+    if not arrays:
+        return pl.Series(name, values, RUNS[name])
+    # Lists are cut from one flat array: a Python object for each number is slow and large.
+    owners = np.repeat(np.arange(len(arrays)), list(map(len, arrays)))
+    flat = pl.DataFrame({"owner": owners, name: np.concatenate(arrays)}).set_sorted("owner")
+    lists = flat.group_by("owner", maintain_order=True).agg(name)[name]
+    places = count()
+    return lists.gather(pl.Series([None if value is None else next(places) for value in values]))

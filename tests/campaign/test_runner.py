@@ -9,6 +9,7 @@ import pytest
 
 from ioh_mutations.campaign.merge import merge
 from ioh_mutations.campaign.plan import make_plan
+from ioh_mutations.campaign.runner import _column
 from ioh_mutations.campaign.schedule import Schedule, Shard
 from ioh_mutations.campaign.store import Store
 from ioh_mutations.errors import InputError
@@ -34,6 +35,15 @@ def test_rows_describe_their_own_runs(undisturbed):
         assert (row["rho"] is None) == (row["strategy"] == "one-plus-one")
         if (row["strategy"], row["sampler"]) == ("cma", "cauchy"):
             assert row["rho"] == pytest.approx(1.18 * row["dimension"])
+
+
+@pytest.mark.parametrize(
+    "lists",
+    [[None], [[1.0, 2.0], [3.0, 4.0]], [None, [5.0], None, [1.0, 2.0, 3.0], [4.0], None]],
+)
+def test_each_run_keeps_its_own_list_or_its_lack_of_one(lists):
+    column = _column("best_x", [{"best_x": each and np.array(each)} for each in lists])
+    assert (column.name, column.dtype, column.to_list()) == ("best_x", RUNS["best_x"], lists)
 
 
 def test_a_script_without_a_main_guard_runs_its_own_class_on_two_workers(tmp_path, undisturbed):

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ioh_mutations.numerics.cache import compile_once
 from ioh_mutations.numerics.lanes import WIDTH
 from ioh_mutations.problems.families import Family
 from ioh_mutations.problems.landscape import load_instance, new_landscape
@@ -233,7 +234,8 @@ def warm_up(strategies: Iterable[Strategy], families: Iterable[Family], engine: 
     # Arguments change no compiled code, and may not suit two dimensions.
     for k, kind in enumerate(dict.fromkeys(map(type, strategies))):
         for family in built_in if k == 0 else built_in[:1]:
-            list(run_jobs(kind(), family, 2, job, budget=1, engine=engine))
+            runs = run_jobs(kind(), family, 2, job, budget=1, engine=engine)
+            compile_once(f"{kind.__name__} {family.id} {engine}", partial(list, runs))
 
 
 def seconds_per_evaluation(strategy: Strategy, dimension: int, engine: str) -> float:

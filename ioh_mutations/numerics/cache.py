@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
@@ -60,6 +61,21 @@ class _SharedCache(FunctionCache):
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(OSError, NotImplementedError), self._lock():
             super().save_overload(signature, compiled)
+
+
+def compile_once(name: str, use_kernels: Callable[[], object]) -> None:
+    """Call `use_kernels` to fill the cache, unless an earlier process has, under this name.
+
+    Loading kernels only to learn that they are there takes a second. A mark that has outlived
+    its kernels does no harm: whoever needs them compiles them.
+    """
+    if folder := _folder():
+        key = repr((name, sys.version, numba.__version__)).encode()
+        mark = folder / f"compiled-{hashlib.sha256(key).hexdigest()[:16]}"
+        if not mark.exists():
+            use_kernels()
+            with suppress(OSError):
+                mark.touch()
 
 
 def keep_on_disk(dispatcher: Any, function: Callable[..., Any]) -> None:

@@ -8,6 +8,7 @@ import os
 import random
 import signal
 import sys
+from itertools import product
 
 from ioh_mutations.campaign import engines, files, runner, schedule, writer
 from ioh_mutations.campaign.plan import make_plan
@@ -41,10 +42,9 @@ plan = make_plan(
     dims="2,3",
     budget=20,
 )
-engines.warm_up(plan.strategies, plan.families, "compiled")
-for sampler in plan.samplers:
-    jobs = [engines.Job(sampler, 1, 0)]
-    list(engines.run_jobs(plan.strategies[0], plan.families[0], 2, jobs, budget=9))
+jobs = [engines.Job(sampler, 1, 0) for sampler in plan.samplers]
+for strategy, family in product(plan.strategies, plan.families):
+    list(engines.run_jobs(strategy, family, 2, jobs, budget=9))
 runner._SECONDS_BETWEEN_WRITES = 0
 writer._MOST_SMALL_FILES = 1
 schedule._LARGEST_BATCH = 8

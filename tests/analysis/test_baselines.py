@@ -8,20 +8,19 @@ from ioh_mutations.analysis import baselines
 from ioh_mutations.analysis.curves import ecdf
 from ioh_mutations.analysis.verdicts import differences, reference_pairs, verdicts
 from ioh_mutations.campaign.plan import make_plan
-from ioh_mutations.campaign.ranges import parse_ranges
 from ioh_mutations.tables import IDENTITY
 
 
 def test_they_are_small_and_fit_the_default_comparison():
     assert sum(path.stat().st_size for path in baselines.FOLDER.iterdir()) < 20_000_000
-    assert {2, 3, 5, 10} <= set(baselines.fitting(make_plan().settings))
+    assert set(baselines.fitting(make_plan().settings)) == {2, 3, 5, 10, 20, 40}
 
 
 @pytest.mark.parametrize("dimension", baselines.descriptions())
 def test_each_dimension_holds_what_it_says(dimension):
     runs, said = baselines.read([dimension]), baselines.descriptions()[dimension]
-    instances = parse_ranges("instances", said["instances"], 1, 100)
-    assert runs.height == runs.n_unique(IDENTITY) == 4 * 6 * 24 * len(instances)
+    assert (said["instances"], set(runs["instance"])) == ("1-100", set(range(1, 101)))
+    assert runs.height == runs.n_unique(IDENTITY) == 4 * 6 * 24 * 100
     assert set(runs["budget"]) == {said["settings"]["budget"] * dimension}
     # An area is the mean of a rising curve, so it lies between the curve's ends.
     curve = pl.col("curve").arr

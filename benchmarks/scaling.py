@@ -8,9 +8,13 @@ import contextlib
 import sys
 import tempfile
 import time
+from itertools import pairwise
+from statistics import median
 from subprocess import DEVNULL
 
 import psutil
+
+ROUNDS = 5
 
 
 def measure(label: str, *arguments: str) -> float:
@@ -45,10 +49,14 @@ def main(store: str | None = None) -> None:
         return
     run("compile", "2", "1", 2, "--budget", "1")
     run("start-up", "2", "1", 2, "--budget", "1")
-    one, two = (run(f"10-D, {workers} workers", "10", "1-16", workers) for workers in (1, 2))
-    print(f"Two workers give {one / two:.2f} times one")
-    few, many = (run(f"3-D, instances {chosen}", "3", chosen, 2) for chosen in ("1-16", "1-160"))
-    print(f"Ten times the runs take {many / few:.1f} times as long")
+    gains = []
+    for _ in range(ROUNDS):
+        one, two = (run(f"10-D, {workers} workers", "10", "1-16", workers) for workers in (1, 2))
+        gains.append(one / two)
+    print(f"Two workers give {median(gains):.2f} times one ({min(gains):.2f} to {max(gains):.2f})")
+    times = [run(f"3-D, instances 1-{last}", "3", f"1-{last}", 2) for last in (16, 160, 1600)]
+    for few, many in pairwise(times):
+        print(f"Ten times the runs take {many / few:.1f} times as long")
     run("40-D", "40", "1-40", 2, "--budget", "20")
 
 

@@ -39,7 +39,8 @@ def theirs(functions: str, instances: str) -> float:
     return time.perf_counter() - start
 
 
-def main(functions: str = "10,20", instances: str = "1-2") -> None:
+def main(functions: str = "3,8,13,18,23", instances: str = "1-4") -> None:
+    """The default is a function from the middle of each of BBOB's five groups."""
     flags = "--functions", functions, "--instances", instances
     ours("--functions", functions, "--instances", "1", "--dims", "2")  # compile first
     early, full, peer = ours(*flags), ours(*flags, "--no-early-stop"), theirs(functions, instances)

@@ -1,8 +1,14 @@
 """Products and sorting in lanes. Each lane has its own matrix and its own order."""
 
+from numba.core.codegen import get_host_cpu_features
+
 from ioh_mutations.numerics.arrays import LaneArray
 from ioh_mutations.numerics.jit import helper, inline
 from ioh_mutations.numerics.lanes import WIDTH, Lanes, in_lane, ones_where, splat, to_bits
+
+# AVX-512's registers hold 32 vectors and AVX2's only 8, where two rows' sums would spill to memory.
+# The products are the same either way.
+_TILE_ROWS = 2 if "+avx512f" in get_host_cpu_features() else 1
 
 
 @inline
@@ -22,7 +28,7 @@ def dot(a: LaneArray, b: LaneArray, count: int) -> Lanes:
 
 @inline
 def _multiply_tile(matrix: LaneArray, x: LaneArray, out: LaneArray, i: int, k: int) -> None:
-    """Two rows by five points, whose ten sums stay in registers."""
+    """One or two rows by five points, whose sums stay in registers. Unused sums cost nothing."""
     i1 = min(i + 1, len(matrix) - 1)
     a0 = a1 = a2 = a3 = a4 = b0 = b1 = b2 = b3 = b4 = splat(0.0)
     for j in range(x.shape[1]):
@@ -31,7 +37,9 @@ def _multiply_tile(matrix: LaneArray, x: LaneArray, out: LaneArray, i: int, k: i
         a0, a1, a2, a3, a4 = a0 + a * x0, a1 + a * x1, a2 + a * x2, a3 + a * x3, a4 + a * x4
         b0, b1, b2, b3, b4 = b0 + b * x0, b1 + b * x1, b2 + b * x2, b3 + b * x3, b4 + b * x4
     out[k, i], out[k + 1, i], out[k + 2, i], out[k + 3, i], out[k + 4, i] = a0, a1, a2, a3, a4
-    out[k, i1], out[k + 1, i1], out[k + 2, i1], out[k + 3, i1], out[k + 4, i1] = b0, b1, b2, b3, b4
+    if _TILE_ROWS == 2:
+        out[k, i1], out[k + 1, i1], out[k + 2, i1] = b0, b1, b2
+        out[k + 3, i1], out[k + 4, i1] = b3, b4
 
 
 @helper
@@ -39,7 +47,7 @@ def multiply(matrix: LaneArray, x: LaneArray, out: LaneArray) -> None:
     """`out[k] = matrix @ x[k]` for every row k of `x`, which must not be `out`."""
     tiled = len(x) - len(x) % 5
     for k in range(0, tiled, 5):
-        for i in range(0, len(matrix), 2):
+        for i in range(0, len(matrix), _TILE_ROWS):
             _multiply_tile(matrix, x, out, i, k)
     for k in range(tiled, len(x)):
         for i in range(len(matrix)):

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special
 
-from ioh_mutations.numerics import elementary
+from ioh_mutations.numerics import elementary, linear
 from ioh_mutations.numerics.arrays import lane_array, view
 from ioh_mutations.numerics.eigen import WORK_ROWS, eigh
 from ioh_mutations.numerics.lanes import WIDTH, lane_bits
@@ -100,6 +100,20 @@ def test_multiply_is_a_matrix_product(n, count, seed):
     out = lane_array(count, n)
     run_multiply(matrix, x, out)
     np.testing.assert_allclose(out, np.einsum("ijl,kjl->kil", matrix, x), atol=1e-13)
+
+
+@pytest.mark.parametrize("rows", [1, 2])
+def test_each_processors_tile_gives_the_same_product(rows, monkeypatch):
+    rng = np.random.default_rng(1)
+    matrix, x = rng.normal(size=(7, 7, WIDTH)), rng.normal(size=(11, 7, WIDTH))
+    usual, out = lane_array(11, 7), lane_array(11, 7)
+    run_multiply(matrix, x, usual)
+
+    monkeypatch.setattr(linear, "_TILE_ROWS", rows)
+    monkeypatch.setattr(linear, "_multiply_tile", numba.njit(linear._multiply_tile.py_func))
+    compiled_anew = numba.njit(multiply.py_func)
+    numba.njit(lambda *arrays: compiled_anew(*view(arrays)))(matrix, x, out)
+    np.testing.assert_array_equal(out, usual)
 
 
 @given(st.integers(1, 40), st.integers(0, 999))

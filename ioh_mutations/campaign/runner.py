@@ -23,6 +23,7 @@ from ioh_mutations.errors import InputError
 from ioh_mutations.tables import IDENTITY, RUNS
 
 _SECONDS_BETWEEN_WRITES = 1.0
+_MOST_WAITING_POINTS = 100_000  # of traces: easy functions yield many times this in a second
 _LONGEST_ERROR = 1_000
 _OUTCOME_COLUMNS = [field.name for field in fields(engines.Outcome)]
 
@@ -122,13 +123,14 @@ def _work_through(
 
 
 class _Collector:
-    """Turns results into rows, and stores them every second."""
+    """Turns results into rows, and stores them every second, or sooner if they pile up."""
 
     def __init__(self, writer: Writer) -> None:
         self.ran = 0
         self.failures: list[FailedRun] = []
         self._writer = writer
         self._rows: list[dict[str, Any]] = []
+        self._points = 0
         self._written_at = 0.0
 
     def add(self, batch: Batch, run: Run, result: "engines.Outcome | engines.Failure") -> None:
@@ -146,6 +148,9 @@ class _Collector:
             | {"budget": batch.settings.budget * batch.dimension}
             | {name: getattr(result, name) for name in _OUTCOME_COLUMNS}
         )
+        self._points += len(result.trace_precision)
+        if self._points >= _MOST_WAITING_POINTS:
+            self._write()
 
     def write_if_due(self) -> None:
         if time.monotonic() - self._written_at >= _SECONDS_BETWEEN_WRITES:
@@ -157,7 +162,7 @@ class _Collector:
         self._writer.finish()
 
     def _write(self) -> None:
-        rows, self._rows = self._rows, []
+        rows, self._rows, self._points = self._rows, [], 0
         if rows:
             self._writer.add(pl.DataFrame([_column(name, rows) for name in RUNS]))
             self.ran += len(rows)

@@ -7,11 +7,13 @@ import numpy as np
 import polars as pl
 import pytest
 
+from ioh_mutations.campaign import runner
 from ioh_mutations.campaign.merge import merge
 from ioh_mutations.campaign.plan import make_plan
 from ioh_mutations.campaign.runner import _column
 from ioh_mutations.campaign.schedule import Schedule, Shard
 from ioh_mutations.campaign.store import Store
+from ioh_mutations.campaign.writer import Writer
 from ioh_mutations.errors import InputError
 from ioh_mutations.tables import IDENTITY, RUNS
 from tests.campaign.helpers import SMALL, SMALL_RUNS, cli, flags, run, stored
@@ -61,6 +63,23 @@ def test_a_script_without_a_main_guard_runs_its_own_class_on_two_workers(tmp_pat
         .filter(sampler="cauchy")
         .equals(undisturbed.filter(sampler="cauchy"))
     )
+
+
+def test_runs_that_pile_up_are_stored_without_waiting(tmp_path, undisturbed, monkeypatch):
+    lengths, add = [], Writer.add
+
+    def noting(writer, runs):
+        lengths.append(runs["trace_precision"].list.len())
+        add(writer, runs)
+
+    monkeypatch.setattr(Writer, "add", noting)
+    monkeypatch.setattr(runner, "_SECONDS_BETWEEN_WRITES", float("inf"))
+    monkeypatch.setattr(runner, "_MOST_WAITING_POINTS", 200)
+    run(tmp_path, workers=1)
+    assert len(lengths) > 2
+    assert all(points[:-1].sum() < 200 for points in lengths)
+    assert all(points.sum() >= 200 for points in lengths[:-1])
+    assert stored(tmp_path).equals(undisturbed)
 
 
 def test_widening_adds_only_the_new_runs(tmp_path, undisturbed):

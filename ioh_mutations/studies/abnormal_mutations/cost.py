@@ -71,7 +71,7 @@ def _draw(table: pl.DataFrame) -> Figure:
 
 
 def run(context: Context) -> None:
-    batches, size, trials = (4, 50_000, 1) if context.quick else (20, 1_000_000, 5)
+    batches, size, trials = (4, 50_000, 1) if context.quick else (100, 1_000_000, 100)
     samplers = tuple(context.samplers)
     times = context.run(measure, [Trials(k, samplers, size, trials) for k in range(batches)])
     groups = times.group_by("source", "sampler", maintain_order=True)
@@ -81,10 +81,7 @@ def run(context: Context) -> None:
     table = pl.DataFrame(rows, columns, orient="row")
     context.table("cost", table)
     context.figure("figure-9", _draw(table), "Figure 9. The CPU time of sampling on this machine.")
-    context.note(
-        f"{batches * trials} trials of {size:,} numbers. The paper's 10,000 trials would only "
-        "narrow the intervals."
-    )
+    context.note(f"{batches * trials:,} trials of {size:,} numbers, timed in {batches} batches.")
     for source in SOURCES if context.named("gaussian", "uniform") else ():
         relative = ratio(means[source, "uniform"], means[source, "gaussian"])
         context.claim(

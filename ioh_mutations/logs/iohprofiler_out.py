@@ -4,7 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile, ZipInfo
@@ -72,7 +72,7 @@ def _build_zips(sources: Sequence[RunSource], scratch: Path) -> list[Path]:
         for scenario, runs in by_scenario(sources, scratch):
             data = _data_file(runs)
             entries = _run_entries(runs)
-            if not uploads[-1].has_room(len(data) + len(entries) + len(_index(scenario, True, []))):
+            if not uploads[-1].has_room(len(data) + len(entries) + len(_index(scenario, True, ""))):
                 uploads[-1].finish()
                 uploads.append(_Upload(scratch / f"{len(uploads)}.part"))
             uploads[-1].add(scenario, data, entries, stalled="stalled" in runs["stop"])
@@ -85,8 +85,8 @@ def _build_zips(sources: Sequence[RunSource], scratch: Path) -> list[Path]:
 @dataclass
 class _Index:
     name: str
+    draft: Path  # the scenarios so far: they name every run, so they wait on disk
     stalled: bool = False
-    scenarios: list[str] = field(default_factory=list)
 
 
 class _Upload:
@@ -108,22 +108,26 @@ class _Upload:
         key = scenario._replace(dimension=0)
         if key not in self._indexes:
             stem = self._unused(f"{scenario.folder}/IOHprofiler_f{function}")
-            self._indexes[key] = _Index(f"{stem}.json")
-            self._size += len(_index(key, True, [])) + _MEMBER_OVERHEAD
+            self._indexes[key] = _Index(
+                f"{stem}.json", self.path.with_suffix(f".{len(self._indexes)}")
+            )
+            self._size += len(_index(key, True, "")) + _MEMBER_OVERHEAD
         stem = self._unused(
             f"{scenario.folder}/data_f{function}/IOHprofiler_f{function}_DIM{dimension}"
         )
         path = f"{stem.partition('/')[2]}.dat"
         index = self._indexes[key]
         index.stalled |= stalled
-        index.scenarios.append(
-            f'{{"dimension": {dimension}, "path": "{path}", "runs": [\n{entries}]}}'
-        )
-        self._size += self._write(f"{stem}.dat", data) + len(index.scenarios[-1]) + _MEMBER_OVERHEAD
+        listing = f'{{"dimension": {dimension}, "path": "{path}", "runs": [\n{entries}]}}'.encode()
+        with index.draft.open("ab") as draft:
+            draft.write(b",\n" + listing if draft.tell() else listing)
+        self._size += self._write(f"{stem}.dat", data) + len(listing) + _MEMBER_OVERHEAD
 
     def finish(self) -> None:
         for key, index in self._indexes.items():
-            self._write(index.name, _index(key, index.stalled, index.scenarios).encode())
+            scenarios = index.draft.read_bytes().decode()
+            self._write(index.name, _index(key, index.stalled, scenarios).encode())
+            index.draft.unlink()
         self._indexes.clear()
         self.archive.close()
 
@@ -164,7 +168,7 @@ def _run_entries(runs: pl.DataFrame) -> str:
     return entries.write_ndjson().rstrip("\n").replace("\n", ",\n")
 
 
-def _index(key: Scenario, stalled: bool, scenarios: list[str]) -> str:
+def _index(key: Scenario, stalled: bool, scenarios: str) -> str:
     head: dict[str, Any] = {
         "version": _FORMAT_VERSION,
         "suite": key.suite,
@@ -181,5 +185,5 @@ def _index(key: Scenario, stalled: bool, scenarios: list[str]) -> str:
         "attributes": ["evaluations", "raw_y"],
     }
     fields = [f"{json.dumps(name)}: {json.dumps(value)}" for name, value in head.items()]
-    fields.append('"scenarios": [\n' + ",\n".join(scenarios) + "]")
+    fields.append(f'"scenarios": [\n{scenarios}]')
     return "{\n" + ",\n".join(fields) + "\n}\n"

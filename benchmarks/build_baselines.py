@@ -13,11 +13,11 @@ from pathlib import Path
 import polars as pl
 
 from ioh_mutations import InputError
-from ioh_mutations.analysis import baselines
-from ioh_mutations.analysis.runs import load
 from ioh_mutations.campaign.plan import make_plan
-from ioh_mutations.campaign.ranges import spell_ranges
-from ioh_mutations.campaign.store import Store
+from ioh_mutations.results import baselines
+from ioh_mutations.results.runs import load
+from ioh_mutations.store.reader import Store
+from ioh_mutations.text.ranges import spell_ranges
 
 
 def build(folder: Path, out: Path, instances: str | None, dims: str | None) -> None:

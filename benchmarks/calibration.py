@@ -12,9 +12,9 @@ from pathlib import Path
 import polars as pl
 
 import ioh_mutations as im
-from ioh_mutations.analysis.formats import as_text
-from ioh_mutations.analysis.runs import load, open_sources
 from ioh_mutations.analysis.verdicts import Pair, differences, verdicts
+from ioh_mutations.report.formats import as_text
+from ioh_mutations.results.runs import load, open_sources
 
 
 def calibrate(runs: pl.DataFrame, instances: int) -> dict[str, float]:

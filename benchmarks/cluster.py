@@ -14,7 +14,7 @@ from statistics import median
 import polars as pl
 from distributed import LocalCluster
 
-from ioh_mutations.campaign.store import Store
+from ioh_mutations.store.reader import Store
 from ioh_mutations.tables import IDENTITY
 
 

@@ -9,10 +9,11 @@ from pathlib import Path
 
 import polars as pl
 
-from ioh_mutations.analysis import baselines, style
-from ioh_mutations.analysis.runs import load, open_sources
 from ioh_mutations.analysis.statistics import estimate
 from ioh_mutations.analysis.verdicts import MARGIN, differences, reference_pairs, verdicts
+from ioh_mutations.report import style
+from ioh_mutations.results import baselines
+from ioh_mutations.results.runs import load, open_sources
 from ioh_mutations.tables import ALGORITHM, IDENTITY
 
 CHOOSING = pl.col("instance").is_between(1, 15)

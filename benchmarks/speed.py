@@ -16,7 +16,7 @@ import numpy as np
 import peers
 
 import ioh_mutations as im
-from ioh_mutations.campaign.store import Store
+from ioh_mutations.store.reader import Store
 
 STRATEGIES = ("one-plus-one", "sigma-sa", "cma", "cma-elitist")
 # For each dimension: the budget per dimension, and the instances that we and that the peers run.

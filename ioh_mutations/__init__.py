@@ -14,12 +14,12 @@ _HOMES = {
     "OnePlusOneES": "strategies.one_plus_one",
     "SigmaSAES": "strategies.sigma_sa",
     "StableES": "strategies.stable_es",
-    "analyze": "analysis.areas",
-    "compare": "analysis.comparison",
+    "analyze": "workflows.areas",
+    "compare": "workflows.comparison",
     "estimate_weights": "strategies.spectral.estimator",
     "mutation_cost": "strategies.spectral.optimum",
     "optimal_weights": "strategies.spectral.optimum",
-    "run": "api",
+    "run": "workflows.campaigns",
     "sampler": "samplers",
 }
 _MODULES = ("problems", "samplers")

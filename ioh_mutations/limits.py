@@ -1,5 +1,8 @@
 """Limits on input, well above real use. Past them, input is refused before any work."""
 
+# Coordinates and step sizes stay within these, so that their squares and sums are finite.
+FAR, TINY = 1e100, 1e-100
+
 MAX_DIMENSION = 640  # the largest of COCO's large-scale suite
 MAX_INSTANCE = 65_535  # iohinspector holds instances in 16 bits
 MAX_BUDGET_PER_DIMENSION = 10**8

@@ -3,6 +3,8 @@ import sys
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.campaign.helpers import run, stored
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -18,3 +20,11 @@ settings.load_profile("seeded")
 def own_import_path(monkeypatch):
     """Loading a user's file leaves its folder on the path."""
     monkeypatch.setattr(sys, "path", list(sys.path))
+
+
+@pytest.fixture(scope="session")
+def undisturbed(tmp_path_factory):
+    """The small campaign's runs, made in one go by one worker."""
+    folder = tmp_path_factory.mktemp("undisturbed")
+    run(folder)
+    return stored(folder)

@@ -9,11 +9,11 @@ import pytest
 import typer.main
 
 import ioh_mutations as im
-from ioh_mutations.analysis.comparison import Comparison
 from ioh_mutations.campaign.runner import Summary
 from ioh_mutations.cli.app import app
 from ioh_mutations.strategies import strategy
 from ioh_mutations.strategies.solver import Result
+from ioh_mutations.workflows.comparison import Comparison
 
 SOLVER = "sampler budget seed; x0 bounds"
 # Positional parameters in their order; then keywords.

@@ -1,1 +1,1 @@
-"""From tables of runs to areas, verdicts, figures and reports."""
+"""Measures, intervals and verdicts: tables in, tables out."""

@@ -1,12 +1,9 @@
 """The area under the ECDF of each algorithm."""
 
-import warnings
 from collections.abc import Sequence
 
 import polars as pl
 
-from ioh_mutations.analysis.measures import check_measure
-from ioh_mutations.analysis.runs import PathLike, load, open_sources
 from ioh_mutations.analysis.statistics import estimate
 from ioh_mutations.errors import unknown
 from ioh_mutations.tables import ALGORITHM
@@ -38,23 +35,3 @@ def areas(runs: pl.DataFrame, by: Sequence[str] = (), measure: str = "area") -> 
             pl.col("ci_low", "ci_high").clip(0, 1),
         )
     )
-
-
-def analyze(
-    *paths: PathLike,
-    by: str | Sequence[str] = (),
-    measure: str = "area",
-    bounds: tuple[float, float] | None = None,
-    budget: int | str | None = None,
-) -> pl.DataFrame:
-    """The table of `ioh-mutations analyze`, for campaign folders, log folders and zips.
-
-    `by` takes any of group, dimension, function and instance; `measure` is area, log-area or
-    paper-area. `bounds` and `budget` (per dimension) are for logs that state no optimum or no
-    budget. Doubts about the data, such as missing runs, are raised as warnings.
-    """
-    columns, measure = check_breakdown(by), check_measure(measure)
-    results = load(open_sources(paths, bounds), budget=budget)
-    for text in results.warnings:
-        warnings.warn(text, stacklevel=2)
-    return areas(results.runs, columns, measure)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import polars as pl
+from scipy.stats import chi
 
 from ioh_mutations.analysis.coverage import some
 from ioh_mutations.analysis.statistics import LEVEL, estimate, holm
-from ioh_mutations.samplers.baselines import Baseline
 from ioh_mutations.tables import ALGORITHM, PROBLEM
 
 MARGIN = 0.01
@@ -32,7 +32,7 @@ class Pair(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Question:
+class VerdictSettings:
     """What a report judges. Without a `subject`, each sampler is set against the Gaussian."""
 
     measure: str = "area"
@@ -117,7 +117,7 @@ def caveats(runs: pl.DataFrame) -> list[str]:
     cell = "strategy", "dimension"
     small = runs.select(*cell, "rho").filter(pl.col("dimension") <= 3)
     rho, n = pl.col("rho"), pl.col("dimension")
-    gaussians = {k: Baseline(REFERENCE).expected_norm(k) for k in (1, 2, 3)}
+    gaussians = {k: chi.mean(k) for k in (1, 2, 3)}
     mean_norm = small.filter((rho / n.replace_strict(gaussians) - 1).abs() < 1e-6)
     root_n = small.filter((rho / n.sqrt() - 1).abs() < 0.02)  # an estimated √n is within 1%
     if mean_norm.join(root_n, cell, how="semi").is_empty():

@@ -1,1 +1,1 @@
-"""Campaigns: their plan, the workers that run them and the store that keeps them."""
+"""Planning runs, and getting them done by workers or Dask."""

@@ -13,13 +13,13 @@ from ioh_mutations.campaign.seeds import run_seed
 from ioh_mutations.errors import InputError
 
 if TYPE_CHECKING:
-    from ioh_mutations.campaign.engines import Failure, Outcome
-    from ioh_mutations.campaign.manifest import Settings
+    from ioh_mutations.runtime.engines import Failure, Outcome
+    from ioh_mutations.store.settings import Settings
 
 _SECONDS_PER_MESSAGE = 0.2
 
 
-class Parcel:
+class PickledOnce:
     """A strategy, sampler or problem that is pickled once, and unpickled once in each worker.
 
     So what it caches or compiles in a worker serves all of that worker's batches.
@@ -39,11 +39,11 @@ class Parcel:
             ) from None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Sealed, (self.pickled,)
+        return _Unopened, (self.pickled,)
 
 
-class _Sealed(Parcel):
-    """A parcel that has travelled. It opens on use, where an error counts against its runs."""
+class _Unopened(PickledOnce):
+    """One that has travelled. It opens on use, where an error counts against its runs."""
 
     def __init__(self, pickled: bytes) -> None:
         self.pickled = pickled
@@ -56,7 +56,7 @@ class _Sealed(Parcel):
 _unpickle = functools.lru_cache(maxsize=256)(pickle.loads)
 
 
-class Run(NamedTuple):
+class RunKey(NamedTuple):
     """What tells the runs of a batch apart."""
 
     sampler: str
@@ -68,17 +68,17 @@ class Run(NamedTuple):
 class Batch:
     """Runs of one strategy on one function and dimension, which step side by side."""
 
-    strategy: Parcel
-    family: Parcel
-    samplers: dict[str, Parcel]
+    strategy: PickledOnce
+    family: PickledOnce
+    samplers: dict[str, PickledOnce]
     dimension: int
     settings: Settings
-    runs: list[Run]
+    runs: list[RunKey]
     seconds_per_run: float  # a rough estimate
     attempt: int = 1
     reported: set[int] = field(default_factory=set)  # the indexes of runs that have a result
 
-    def identity(self, run: Run) -> tuple[str, str, int, int, int, int]:
+    def identity(self, run: RunKey) -> tuple[str, str, int, int, int, int]:
         """The run's values of `tables.IDENTITY`."""
         strategy, function = self.strategy.content.name, self.family.content.id
         return strategy, run.sampler, function, self.dimension, run.instance, run.repetition
@@ -86,7 +86,7 @@ class Batch:
 
 def run_batch(batch: Batch) -> Iterator[list[tuple[int, Outcome | Failure]]]:
     """Results with their indexes in `batch.runs`, as they come. Quick runs come in groups."""
-    from ioh_mutations.campaign.engines import Job, run_jobs
+    from ioh_mutations.runtime.engines import Job, run_jobs
 
     settings = batch.settings
     samplers = {name: batch.samplers[name].content for name, _, _ in batch.runs if name}

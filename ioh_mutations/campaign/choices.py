@@ -2,12 +2,15 @@
 
 import tomllib
 from collections.abc import Mapping
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from ioh_mutations.errors import InputError, unknown
 from ioh_mutations.limits import MAX_CAMPAIGN_FILE_BYTES
-from ioh_mutations.text import read_text
+from ioh_mutations.store.settings import Settings
+from ioh_mutations.text.decoding import read_text
+from ioh_mutations.text.words import one_of, switch
 
 _PAPER_ALGORITHMS = {
     "strategies": "one-plus-one,sigma-sa,cma,cma-elitist",
@@ -25,13 +28,10 @@ PRESETS: dict[str, dict[str, Any]] = {
 _DEFAULTS = {
     **PRESETS["demo"],
     "problems": [],
-    "budget": 10_000,
     "repetitions": 1,
-    "seed": 0,
-    "engine": "compiled",
-    "early_stop": True,
-    "every_improvement": False,
+    **asdict(Settings()),
 }
+_NEGATIONS = {f"no_{key}": key for key, value in _DEFAULTS.items() if value is True}
 _FLAGS_ONLY = ("out", "workers", "shard", "scheduler", "dry_run", "no_outputs")
 
 
@@ -79,28 +79,12 @@ def read_campaign_file(file: Path) -> dict[str, Any]:
         raise InputError(f"{file}: {error}") from None
 
 
-def one_of(kind: str, value: object, choices: list[str]) -> str:
-    """`value` as one of the choices, whatever its letter case."""
-    word = str(value).strip().lower()
-    if word not in choices:
-        raise unknown(kind, word, choices)
-    return word
-
-
-def switch(key: str, value: object) -> bool:
-    """`value` as true or false."""
-    word = str(value).strip().lower()
-    if word not in ("true", "false"):
-        raise InputError(f"{key} must be true or false, not {word[:40]!r}.")
-    return word == "true"
-
-
 def _given(flags: Mapping[str, Any]) -> dict[str, Any]:
     """Without the flags that were left out. An absent --no-early-stop arrives as False."""
     return {
         key: value
         for key, value in flags.items()
-        if value is not None and not (key == "no_early_stop" and value is False)
+        if value is not None and not (key in _NEGATIONS and value is False)
     }
 
 
@@ -110,8 +94,8 @@ def _tidied(choices: Mapping[str, Any], also: tuple[str, ...] = ()) -> dict[str,
         key = typed.strip().lower().replace("-", "_")
         if key == "dimensions":
             key = "dims"
-        elif key == "no_early_stop":
-            key, value = "early_stop", not switch(typed, value)
+        elif key in _NEGATIONS:
+            key, value = _NEGATIONS[key], not switch(typed, value)
         if key in _FLAGS_ONLY:
             flag = key.replace("_", "-")
             raise InputError(f"{key} is no part of a campaign. Give --{flag} on the command line.")

@@ -14,11 +14,11 @@ from uuid import uuid4
 import cloudpickle
 
 from ioh_mutations import __version__
-from ioh_mutations.campaign.executors import Ended, Result, Work, WorkerLostError
-from ioh_mutations.campaign.manifest import current_versions
-from ioh_mutations.campaign.progress import tell
+from ioh_mutations.campaign.executors import Ended, Work, WorkerLostError, Yielded
 from ioh_mutations.campaign.worker import portable
 from ioh_mutations.errors import InputError
+from ioh_mutations.store.manifest import current_versions
+from ioh_mutations.text.progress import notify
 
 _SECONDS_TO_CONNECT = 10
 _SECONDS_BETWEEN_COUNTS = 2.0
@@ -35,7 +35,7 @@ class DaskExecutor:
         self._version_there, self._run_there = _remote_functions()
         self._tasks: dict[Any, Any] = {}  # by future
         self._done: SimpleQueue[Any] = SimpleQueue()
-        self._events: list[Result | Ended] = []
+        self._events: list[Yielded | Ended] = []
         self._count, self._counted_at = -1, float("-inf")
         try:
             self._check_workers()
@@ -49,7 +49,7 @@ class DaskExecutor:
         if time.monotonic() - self._counted_at >= _SECONDS_BETWEEN_COUNTS:
             count = len(self._ask(self._client.nthreads))
             if count == 0 != self._count:
-                tell("The scheduler has no workers. Waiting for one.")
+                notify("The scheduler has no workers. Waiting for one.")
             self._count, self._counted_at = count, time.monotonic()
         return max(self._count, 1)
 
@@ -59,7 +59,7 @@ class DaskExecutor:
         self._tasks[future] = task
         future.add_done_callback(self._done.put)
 
-    def next_event(self, timeout: float) -> Result | Ended | None:
+    def next_event(self, timeout: float) -> Yielded | Ended | None:
         if not self._events:
             with suppress(Empty):
                 self._events = self._events_of(self._done.get(timeout=timeout))
@@ -79,7 +79,7 @@ class DaskExecutor:
             self._client.cancel(list(self._tasks))
         self._tasks.clear()
 
-    def _events_of(self, future: Any) -> list[Result | Ended]:
+    def _events_of(self, future: Any) -> list[Yielded | Ended]:
         from distributed import KilledWorker
 
         task = self._tasks.pop(future)
@@ -95,7 +95,7 @@ class DaskExecutor:
             future.release()
         _check_version("A worker that joined later", version)
         values, raised = pickle.loads(answer)
-        return [*(Result(task, value) for value in values), Ended(task, raised)]
+        return [*(Yielded(task, value) for value in values), Ended(task, raised)]
 
     def _check_workers(self) -> None:
         def answers(function: Callable[[], Any]) -> dict[str, Any]:
@@ -106,9 +106,9 @@ class DaskExecutor:
         ours = current_versions().items()
         others = {item for theirs in answers(current_versions).values() for item in theirs.items()}
         if differing := ", ".join(map(" ".join, sorted(others - ours))):
-            tell(f"Warning: workers have other versions ({differing}), so runs may differ.")
+            notify(f"Warning: workers have other versions ({differing}), so runs may differ.")
         if max(self._ask(self._client.nthreads).values(), default=1) > 1:
-            tell("Warning: a worker uses one core. Start one for each core, with --nthreads 1.")
+            notify("Warning: a worker uses one core. Start one for each core, with --nthreads 1.")
 
     def _ask(self, method: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
         try:

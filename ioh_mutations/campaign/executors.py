@@ -39,7 +39,7 @@ class WorkerLostError(ChildProcessError):
     """A worker died during a task."""
 
 
-class Result(NamedTuple):
+class Yielded(NamedTuple):
     """One of the values that a task yields."""
 
     task: Any
@@ -62,7 +62,7 @@ class Executor(Protocol):
 
     def submit(self, work: Work, task: Any) -> None: ...
 
-    def next_event(self, timeout: float) -> Result | Ended | None:
+    def next_event(self, timeout: float) -> Yielded | Ended | None:
         """None if nothing happened within `timeout` seconds."""
 
     def close(self) -> None:
@@ -98,7 +98,7 @@ def parallel_map(
             if not busy:
                 return
             match executor.next_event(1.0):
-                case Result((index, _), value):
+                case Yielded((index, _), value):
                     yield index, value
                 case Ended(_, None):
                     busy -= 1
@@ -117,12 +117,12 @@ class _InProcess:
     workers = 1
 
     def __init__(self) -> None:
-        self._tasks: deque[Iterator[Result | Ended]] = deque()
+        self._tasks: deque[Iterator[Yielded | Ended]] = deque()
 
     def submit(self, work: Work, task: Any) -> None:
         self._tasks.append(self._events(work, task))
 
-    def next_event(self, timeout: float) -> Result | Ended | None:
+    def next_event(self, timeout: float) -> Yielded | Ended | None:
         with redirect_stdout(sys.stderr):  # as in a worker
             event = next(self._tasks[0])
         if isinstance(event, Ended):
@@ -133,10 +133,10 @@ class _InProcess:
         self._tasks.clear()
 
     @staticmethod
-    def _events(work: Work, task: Any) -> Iterator[Result | Ended]:
+    def _events(work: Work, task: Any) -> Iterator[Yielded | Ended]:
         try:
             for value in work(task):
-                yield Result(task, value)
+                yield Yielded(task, value)
         except (Exception, SystemExit) as error:
             yield Ended(task, error)
         else:
@@ -149,7 +149,7 @@ class _Pool:
     def __init__(self, workers: int) -> None:
         self.workers = workers
         self._tasks: SimpleQueue[tuple[Any, bytes] | None] = SimpleQueue()
-        self._events: SimpleQueue[Result | Ended] = SimpleQueue()
+        self._events: SimpleQueue[Yielded | Ended] = SimpleQueue()
         self._threads: list[threading.Thread] = []
         self._processes: set[subprocess.Popen[bytes]] = set()
         self._lock = threading.Lock()
@@ -162,7 +162,7 @@ class _Pool:
             thread.start()
             self._threads.append(thread)
 
-    def next_event(self, timeout: float) -> Result | Ended | None:
+    def next_event(self, timeout: float) -> Yielded | Ended | None:
         try:
             return self._events.get(timeout=timeout)
         except Empty:
@@ -204,7 +204,7 @@ class _Pool:
             ended, value = pickle.loads(worker.receive(process.stdout))
             if ended:
                 return value
-            self._events.put(Result(task, value))
+            self._events.put(Yielded(task, value))
 
     def _start(self) -> subprocess.Popen[bytes]:
         with self._lock:

@@ -4,10 +4,10 @@ from pathlib import Path
 
 from ioh_mutations.campaign.executors import worker_count
 from ioh_mutations.campaign.plan import Plan
-from ioh_mutations.campaign.progress import spell_duration
-from ioh_mutations.campaign.ranges import spell_ranges
 from ioh_mutations.campaign.schedule import Schedule, Shard
-from ioh_mutations.campaign.writer import Survey
+from ioh_mutations.store.writer import Inventory
+from ioh_mutations.text.progress import spell_duration
+from ioh_mutations.text.ranges import spell_ranges
 
 _BYTES_PER_TRACE_POINT = 8
 
@@ -15,7 +15,7 @@ _BYTES_PER_TRACE_POINT = 8
 def forecast(plan: Plan, out: Path | None, workers: int | None, shard: str | None) -> str:
     """The selection, the number of runs, and estimates of time and disk. Writes nothing."""
     count = worker_count(workers)
-    finished = Survey(out, plan.manifest).ledger.finished[plan.grid]
+    finished = Inventory(out, plan.manifest).ledger.finished[plan.grid]
     schedule = Schedule(plan, finished, Shard.parse(shard))
     size = sum(
         runs * _bytes_per_run(plan, dimension)

@@ -10,16 +10,18 @@ from math import prod
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ioh_mutations import limits, names
-from ioh_mutations.campaign.choices import choose, one_of, switch
-from ioh_mutations.campaign.manifest import Grid, Manifest, Settings
-from ioh_mutations.campaign.ranges import parse_number, parse_ranges
+from ioh_mutations import limits
+from ioh_mutations.campaign.choices import choose
 from ioh_mutations.errors import InputError
+from ioh_mutations.store.manifest import Grid, Manifest
+from ioh_mutations.store.settings import Settings
+from ioh_mutations.text import names
+from ioh_mutations.text.ranges import parse_number, parse_ranges
 
 if TYPE_CHECKING:
     from ioh_mutations.problems.families import Family
+    from ioh_mutations.runtime.interface import Strategy
     from ioh_mutations.samplers.base import NamedSampler
-    from ioh_mutations.strategies.base import Strategy
 
 _BBOB_FUNCTIONS = 24
 
@@ -82,13 +84,7 @@ def make_plan(
     dimensions = parse_ranges("dimensions", values["dims"], 1, limits.MAX_DIMENSION)
     instances = parse_ranges("instances", values["instances"], 1, limits.MAX_INSTANCE)
     repetitions = parse_number("repetitions", values["repetitions"], 1, limits.MAX_REPETITIONS)
-    settings = Settings(
-        parse_number("The budget", values["budget"], 1, limits.MAX_BUDGET_PER_DIMENSION),
-        parse_number("The seed", values["seed"], 0, limits.MAX_SEED),
-        one_of("engine", values["engine"], ["compiled", "ioh"]),
-        switch("early_stop", values["early_stop"]),
-        switch("every_improvement", values["every_improvement"]),
-    )
+    settings = Settings.given(values)
     _check_size(prod((len(functions), len(dimensions), len(instances), repetitions)))
 
     from ioh_mutations import problems, samplers, strategies

@@ -11,16 +11,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from ioh_mutations.campaign import engines
-from ioh_mutations.campaign.batches import Batch, Run, run_batch
-from ioh_mutations.campaign.executors import Ended, Executor, Result, local_executor
+from ioh_mutations.campaign.batches import Batch, RunKey, run_batch
+from ioh_mutations.campaign.executors import Ended, Executor, Yielded, local_executor
 from ioh_mutations.campaign.plan import Plan
-from ioh_mutations.campaign.progress import progress_bar, tell
 from ioh_mutations.campaign.schedule import Schedule, Shard
-from ioh_mutations.campaign.store import FailedRun
-from ioh_mutations.campaign.writer import Writer, open_writer
 from ioh_mutations.errors import InputError
+from ioh_mutations.runtime import engines
+from ioh_mutations.store.reader import FailedRun
+from ioh_mutations.store.writer import Writer, open_writer
 from ioh_mutations.tables import IDENTITY, RUNS
+from ioh_mutations.text.progress import notify, progress_bar
 
 _SECONDS_BETWEEN_WRITES = 1.0
 _MOST_WAITING_POINTS = 100_000  # of traces: easy functions yield many times this in a second
@@ -56,16 +56,16 @@ def run_plan(
         closing(_executor(workers, scheduler)) as executor,
         open_writer(out, plan.manifest) as writer,
     ):
-        for note in writer.survey.notes:
-            tell(f"Warning: {note}")
-        finished = writer.survey.ledger.finished[plan.grid]
+        for note in writer.inventory.notes:
+            notify(f"Warning: {note}")
+        finished = writer.inventory.ledger.finished[plan.grid]
         schedule = Schedule(plan, finished.copy(), part)
         collector = _Collector(writer)
         try:
             if schedule.runs:
                 if progress:
                     stored = f", {schedule.skipped:,} stored already" if schedule.skipped else ""
-                    tell(f"Runs to do: {schedule.runs:,}{stored}. The first use also compiles.")
+                    notify(f"Runs to do: {schedule.runs:,}{stored}. The first use also compiles.")
                 if scheduler is None:
                     engines.warm_up(plan.strategies, plan.families, plan.settings.engine)
                 with progress_bar(
@@ -107,7 +107,7 @@ def _work_through(
         if not busy:
             return
         match executor.next_event(_SECONDS_BETWEEN_WRITES):
-            case Result(task, results):
+            case Yielded(task, results):
                 for index, result in results:
                     task.reported.add(index)
                     collector.add(task, task.runs[index], result)
@@ -133,12 +133,12 @@ class _Collector:
         self._points = 0
         self._written_at = 0.0
 
-    def add(self, batch: Batch, run: Run, result: "engines.Outcome | engines.Failure") -> None:
+    def add(self, batch: Batch, run: RunKey, result: "engines.Outcome | engines.Failure") -> None:
         identity = batch.identity(run)
         if isinstance(result, engines.Failure):
             self.failures.append(FailedRun(*identity, result.error[:_LONGEST_ERROR]))
             if len(self.failures) == 1:
-                tell(f"Warning: a run failed, and the others go on. {self.failures[0]}")
+                notify(f"Warning: a run failed, and the others go on. {self.failures[0]}")
             return
         family = batch.family.content
         row = dict(zip(IDENTITY, identity, strict=True))

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ioh_mutations.campaign import engines
-from ioh_mutations.campaign.batches import Batch, Parcel, Run
-from ioh_mutations.campaign.ledger import Flags
+from ioh_mutations.campaign.batches import Batch, PickledOnce, RunKey
 from ioh_mutations.campaign.plan import Plan
 from ioh_mutations.errors import InputError
 from ioh_mutations.problems.families import Family
-from ioh_mutations.strategies.base import Strategy
+from ioh_mutations.runtime import engines
+from ioh_mutations.runtime.interface import Strategy
+from ioh_mutations.store.ledger import Flags
 
 _LANES = 8
 _LARGEST_BATCH = 240  # lanes idle only while a batch's last runs end: a few percent at this size
@@ -72,9 +72,9 @@ class Schedule:
         self._plan, self._finished, self._shard = plan, finished, shard
         self._again: deque[Batch] = deque()
         self._search_steps = 0
-        self.strategies = {each.name: Parcel(each) for each in plan.strategies}
-        self.samplers = {each.name: Parcel(each) for each in plan.samplers}
-        self.families = {each.id: Parcel(each) for each in plan.families}
+        self.strategies = {each.name: PickledOnce(each) for each in plan.strategies}
+        self.samplers = {each.name: PickledOnce(each) for each in plan.samplers}
+        self.families = {each.id: PickledOnce(each) for each in plan.families}
         self.skipped = 0
         self.runs_by_dimension: Counter[int] = Counter()
         self.seconds = 0.0  # on one core
@@ -90,7 +90,7 @@ class Schedule:
         while True:
             yield self._again.popleft() if self._again else next(fresh, None)
 
-    def retry(self, batch: Batch) -> list[Run]:
+    def retry(self, batch: Batch) -> list[RunKey]:
         """Queue the unreported runs of a batch that broke off, and return those given up on.
 
         The cause may be one run or one sampler, so the runs are split until it stands alone.
@@ -149,7 +149,7 @@ class Schedule:
         names = plan.sampler_names(cell.strategy)
         places = np.unravel_index(positions, (len(plan.instances), plan.repetitions, len(names)))
         runs = [
-            Run(names[sampler], plan.instances[instance], repetition + 1)
+            RunKey(names[sampler], plan.instances[instance], repetition + 1)
             for instance, repetition, sampler in np.transpose(places).tolist()
         ]
         return Batch(

@@ -42,7 +42,7 @@ def parse_bounds(text: str | None) -> tuple[float, float] | None:
 
 
 def parse_format(text: str) -> str:
-    from ioh_mutations.campaign.choices import one_of
+    from ioh_mutations.text.words import one_of
 
     return one_of("format", text, ["table", "csv", "json"])
 
@@ -60,14 +60,14 @@ def command(
 ) -> None:
     """Print the area under each algorithm's ECDF, with its 95% confidence interval."""
     from ioh_mutations.analysis.areas import areas, check_breakdown
-    from ioh_mutations.analysis.formats import render
     from ioh_mutations.analysis.measures import check_measure
-    from ioh_mutations.analysis.runs import load, open_sources
-    from ioh_mutations.campaign.progress import tell
+    from ioh_mutations.report.formats import render
+    from ioh_mutations.results.runs import load, open_sources
+    from ioh_mutations.text.progress import notify
 
     form, columns = parse_format(form), check_breakdown(",".join(by or ()))
     measure = check_measure("area" if measure is None else measure)
     results = load(open_sources(sources, parse_bounds(bounds)), budget=budget)
     for warning in results.warnings:
-        tell(f"Warning: {warning}")
+        notify(f"Warning: {warning}")
     print(render(areas(results.runs, columns, measure), form), end="")

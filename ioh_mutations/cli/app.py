@@ -25,7 +25,7 @@ from ioh_mutations.cli import (
     status,
 )
 from ioh_mutations.errors import InputError
-from ioh_mutations.text import printable
+from ioh_mutations.text.safe import printable
 
 app = typer.Typer(
     add_completion=False,

@@ -1,13 +1,14 @@
 """`ioh-mutations compare`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from ioh_mutations.cli import analyze, options
-from ioh_mutations.text import printable
+from ioh_mutations.text.safe import printable
 
 
+@options.with_selection
 def command(
     sampler: Annotated[
         str,
@@ -23,16 +24,8 @@ def command(
             help="The samplers to compare with. Default: the paper's six.",
         ),
     ] = None,
-    strategies: options.Strategies = None,
-    functions: options.Functions = None,
-    problems: options.Problems = None,
-    instances: options.Instances = None,
-    dims: options.Dims = None,
-    budget: options.Budget = None,
-    repetitions: options.Repetitions = None,
-    seed: options.Seed = None,
-    engine: options.Engine = None,
-    no_early_stop: options.NoEarlyStop = False,
+    *,
+    selection: dict[str, Any],
     run_baselines: Annotated[
         bool,
         typer.Option("--run-baselines", help="Run the baselines too, to have them in the upload."),
@@ -52,9 +45,9 @@ def command(
 
     By default: four strategies, 24 functions, instances 1-15 and dimensions 2, 3 and 5.
     """
-    from ioh_mutations.analysis.comparison import compare
-    from ioh_mutations.analysis.formats import render
-    from ioh_mutations.campaign.progress import tell
+    from ioh_mutations.report.formats import render
+    from ioh_mutations.text.progress import notify
+    from ioh_mutations.workflows.comparison import compare
 
     form = analyze.parse_format(form)
     found = compare(
@@ -67,26 +60,17 @@ def command(
         workers=workers,
         scheduler=scheduler,
         outputs=not no_outputs,
-        strategies=strategies,
-        functions=functions,
-        problems=problems,
-        instances=instances,
-        dims=dims,
-        budget=budget,
-        repetitions=repetitions,
-        seed=seed,
-        engine=engine,
-        no_early_stop=no_early_stop,
+        **selection,
     )
     print(render(found.verdicts, form), end="", flush=True)
     for warning in found.warnings:
-        tell(f"Warning: {warning}")
+        notify(f"Warning: {warning}")
     if form == "table":
         print(f"\n{printable(found.sentence)}", flush=True)
     else:
-        tell(found.sentence)
+        notify(found.sentence)
     if found.report:
-        tell(f"Report: {found.report}\nUpload: {out / 'iohanalyzer'}")
+        notify(f"Report: {found.report}\nUpload: {out / 'iohanalyzer'}")
     if found.failures:
-        tell(f"Failed runs: {len(found.failures):,}. The same command tries them again.")
+        notify(f"Failed runs: {len(found.failures):,}. The same command tries them again.")
         raise typer.Exit(1)

@@ -7,7 +7,7 @@ import typer
 
 from ioh_mutations.cli import options
 from ioh_mutations.errors import unknown
-from ioh_mutations.text import printable
+from ioh_mutations.text.safe import printable
 
 
 def command(
@@ -16,18 +16,18 @@ def command(
     out: options.Out,
 ) -> None:
     """Write a campaign as zips to upload to IOHanalyzer, or as folders for COCO's cocopp."""
-    from ioh_mutations.campaign.progress import tell
-    from ioh_mutations.campaign.store import Store
     from ioh_mutations.logs import coco_out, iohprofiler_out, scenarios
+    from ioh_mutations.store.reader import Store
+    from ioh_mutations.text.progress import notify
 
     exports = {"iohanalyzer": iohprofiler_out.export_iohanalyzer, "coco": coco_out.export_coco}
     target = to.strip().lower()
     if target not in exports:
         raise unknown("format", to, exports)
     store = Store.open(folder.expanduser())
-    tell(f"Exporting {folder} …")
+    notify(f"Exporting {folder} …")
     for path in exports[target]([store], out.expanduser()):
         print(printable(str(path)))
     notes = scenarios.stalled_notes(store) + (coco_out.notes(store) if target == "coco" else [])
     for warning in store.warnings() + notes:
-        tell(f"Warning: {warning}")
+        notify(f"Warning: {warning}")

@@ -8,7 +8,7 @@ import typer
 
 from ioh_mutations.cli import options
 from ioh_mutations.limits import MAX_DIMENSION
-from ioh_mutations.text import printable
+from ioh_mutations.text.safe import printable
 
 
 def command(
@@ -20,14 +20,14 @@ def command(
 ) -> None:
     """Show a sampler's moments, norms, angles and cost beside the Gaussian's."""
     from ioh_mutations import samplers
-    from ioh_mutations.campaign.ranges import parse_ranges
+    from ioh_mutations.text.ranges import parse_ranges
 
     dimensions = None if dims is None else parse_ranges("dimensions", dims, 1, MAX_DIMENSION)
     named = samplers.sampler(sampler)
 
-    from ioh_mutations.analysis.formats import as_text
-    from ioh_mutations.analysis.inspection import inspect_sampler
-    from ioh_mutations.analysis.inspection_report import write_inspection
+    from ioh_mutations.report.formats import as_text
+    from ioh_mutations.workflows.inspection import inspect_sampler
+    from ioh_mutations.workflows.inspection_report import write_inspection
 
     with contextlib.redirect_stdout(sys.stderr):  # what the sampler prints is no result
         found = inspect_sampler(named, dimensions)

@@ -1,6 +1,6 @@
 """`ioh-mutations list`."""
 
-from ioh_mutations.text import printable
+from ioh_mutations.text.safe import printable
 
 
 def command() -> None:
@@ -10,7 +10,7 @@ def command() -> None:
     from ioh_mutations.problems.catalog import BBOB_NAMES, bbob_group
 
     sections = {
-        "Strategies (--strategies)": strategies.STRATEGIES,
+        "Strategies (--strategies)": strategies.summaries(),
         "Samplers (--samplers)": samplers.SAMPLERS,
         "Samplers from installed plugins": {
             name: plugin.value for name, plugin in samplers.plugins().items()

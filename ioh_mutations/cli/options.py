@@ -3,47 +3,83 @@
 Numbers arrive as text, so that the plan reads `1e4` and `10_000` the same way everywhere.
 """
 
+import functools
+import inspect
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+from ioh_mutations.store.settings import DECLARATIONS, Settings
 
 
 def _option(flag: str, value: str, meaning: str) -> Any:
     return typer.Option(flag, metavar=value, help=meaning, show_default=False)
 
 
+def _text(flag: str, value: str, meaning: str) -> Any:
+    return Annotated[str | None, _option(flag, value, meaning)]
+
+
 Out = Annotated[Path, _option("--out", "DIR", "The folder to write to.")]
-Strategies = Annotated[
-    str | None,
-    _option("--strategies", "LIST", "Strategies, such as 'sigma-sa,cma(restarts=none)'."),
-]
 Samplers = Annotated[
     str | None, _option("--samplers", "LIST", "Samplers, such as 'gaussian,my_file.py:MySampler'.")
 ]
-Functions = Annotated[
-    str | None, _option("--functions", "RANGES", "BBOB functions, such as 1-5,10. Default: 1-24.")
-]
-Problems = Annotated[
-    str | None,
-    _option("--problems", "LIST", "Other problems. BBOB then runs only if --functions is given."),
-]
-Instances = Annotated[str | None, _option("--instances", "RANGES", "Instances, such as 1-15.")]
 Dims = Annotated[str | None, _option("--dims", "RANGES", "Dimensions, such as 2,5,10.")]
-Budget = Annotated[
-    str | None, _option("--budget", "N", "Evaluations per dimension for a run. Default: 10000.")
-]
-Repetitions = Annotated[
-    str | None, _option("--repetitions", "N", "Runs on each instance. Default: 1.")
-]
-Seed = Annotated[str | None, _option("--seed", "N", "The campaign's seed. Default: 0.")]
-Engine = Annotated[
-    str | None, _option("--engine", "compiled|ioh", "What evaluates points. Default: compiled.")
-]
-NoEarlyStop = Annotated[
-    bool, typer.Option("--no-early-stop", help="Go on with runs that can no longer improve.")
-]
 Workers = Annotated[int | None, _option("--workers", "N", "Local processes. Default: one a core.")]
 Scheduler = Annotated[
     str | None, _option("--scheduler", "ADDRESS", "Run on the workers of this Dask scheduler.")
 ]
+
+_AXES = {
+    "strategies": _text("--strategies", "LIST", "Strategies, such as 'sigma-sa,cma(lambda=20)'."),
+    "functions": _text("--functions", "RANGES", "BBOB functions, such as 1-5,10. Default: 1-24."),
+    "problems": _text(
+        "--problems", "LIST", "Other problems. BBOB then runs only if --functions is given."
+    ),
+    "instances": _text("--instances", "RANGES", "Instances, such as 1-15."),
+    "dims": Dims,
+    "repetitions": _text("--repetitions", "N", "Runs on each instance. Default: 1."),
+}
+
+
+def _selection_flags() -> dict[str, tuple[Any, Any]]:
+    """The annotation of each key of a selection, and its value if the flag is left out."""
+    flags: dict[str, tuple[Any, Any]] = {key: (option, None) for key, option in _AXES.items()}
+    for key, declared in DECLARATIONS.items():
+        name = f"no_{key}" if getattr(Settings(), key) is True else key
+        flag = "--" + name.replace("_", "-")
+        if declared.placeholder:
+            flags[name] = _text(flag, declared.placeholder, declared.meaning), None
+        else:
+            flags[name] = Annotated[bool, typer.Option(flag, help=declared.meaning)], False
+    return flags
+
+
+def with_selection(command: Callable[..., None]) -> Callable[..., None]:
+    """Put the flags that select runs in the place of the command's parameter `selection`.
+
+    The command gets those that were given, as keywords for `make_plan`.
+    """
+    flags = _selection_flags()
+
+    @functools.wraps(command)
+    def selecting(**arguments: Any) -> None:
+        values = {key: arguments.pop(key) for key in flags}
+        given = {key: value for key, value in values.items() if value is not flags[key][1]}
+        command(selection=given, **arguments)
+
+    parameters = []
+    for parameter in inspect.signature(command).parameters.values():
+        keyword = parameter.replace(kind=parameter.KEYWORD_ONLY)
+        if parameter.name == "selection":
+            parameters += [
+                keyword.replace(name=key, annotation=option, default=absent)
+                for key, (option, absent) in flags.items()
+            ]
+        else:
+            parameters.append(keyword)
+    selecting.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    selecting.__annotations__ = {each.name: each.annotation for each in parameters}
+    return selecting

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ioh_mutations.cli import analyze
-from ioh_mutations.text import printable
+from ioh_mutations.text.safe import printable
 
 
 def command(
@@ -19,11 +19,11 @@ def command(
     budget: analyze.LogBudget = None,
 ) -> None:
     """Write report.html, with its figures as PDF and PNG and its tables as CSV and LaTeX."""
-    from ioh_mutations.analysis.outputs import report
-    from ioh_mutations.campaign.progress import tell
+    from ioh_mutations.text.progress import notify
+    from ioh_mutations.workflows.outputs import report
 
     limits = analyze.parse_bounds(bounds)
     page, warnings = report(sources, out, measure=measure, bounds=limits, budget=budget)
     for warning in warnings:
-        tell(f"Warning: {warning}")
+        notify(f"Warning: {warning}")
     print(printable(str(page)))

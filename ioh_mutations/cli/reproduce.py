@@ -7,7 +7,7 @@ import typer
 
 from ioh_mutations.cli import options
 from ioh_mutations.studies import STUDIES
-from ioh_mutations.text import printable
+from ioh_mutations.text.safe import printable
 
 
 def command(
@@ -30,10 +30,10 @@ def command(
     workers: options.Workers = None,
 ) -> None:
     """Repeat a paper's experiments, and check its claims. Running again resumes."""
-    from ioh_mutations.campaign.progress import tell
     from ioh_mutations.studies import page
     from ioh_mutations.studies.runner import reproduce
     from ioh_mutations.studies.trials import RunFailedError
+    from ioh_mutations.text.progress import notify
 
     try:
         claims = reproduce(
@@ -47,7 +47,7 @@ def command(
             workers=workers,
         )
     except RunFailedError as error:
-        tell(f"Error: {error}. The work done so far is kept in {out}.")
+        notify(f"Error: {error}. The work done so far is kept in {out}.")
         raise typer.Exit(1) from None
     print(printable(page.as_text(claims)))
-    tell(f"The figures and tables are in {out}. Start with README.md.")
+    notify(f"The figures and tables are in {out}. Start with README.md.")

@@ -7,11 +7,12 @@ import typer
 
 from ioh_mutations.cli import options
 from ioh_mutations.errors import InputError
-from ioh_mutations.text import printable
+from ioh_mutations.text.safe import printable
 
 _FAILURES_SHOWN = 5
 
 
+@options.with_selection
 def command(
     file: Annotated[
         Path | None,
@@ -24,21 +25,9 @@ def command(
     preset: Annotated[
         str | None, typer.Option(metavar="demo|paper", help="What to start from. Default: demo.")
     ] = None,
-    strategies: options.Strategies = None,
     samplers: options.Samplers = None,
-    functions: options.Functions = None,
-    problems: options.Problems = None,
-    instances: options.Instances = None,
-    dims: options.Dims = None,
-    budget: options.Budget = None,
-    repetitions: options.Repetitions = None,
-    seed: options.Seed = None,
-    engine: options.Engine = None,
-    no_early_stop: options.NoEarlyStop = False,
-    every_improvement: Annotated[
-        bool,
-        typer.Option("--every-improvement", help="Keep every improvement, not 100 per decade."),
-    ] = False,
+    *,
+    selection: dict[str, Any],
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     shard: Annotated[
@@ -52,21 +41,7 @@ def command(
     ] = False,
 ) -> None:
     """Run or resume a campaign, and write its areas, report and IOHanalyzer upload."""
-    selection: dict[str, Any] = {
-        "preset": preset,
-        "strategies": strategies,
-        "samplers": samplers,
-        "functions": functions,
-        "problems": problems,
-        "instances": instances,
-        "dims": dims,
-        "budget": budget,
-        "repetitions": repetitions,
-        "seed": seed,
-        "engine": engine,
-        "no_early_stop": no_early_stop,
-        "every_improvement": every_improvement or None,
-    }
+    selection |= {"preset": preset, "samplers": samplers}
     if dry_run:
         from ioh_mutations.campaign.plan import make_plan
 
@@ -79,8 +54,8 @@ def command(
     if out is None:
         raise InputError("Give a folder for the results, as in --out results.")
 
-    from ioh_mutations.api import run
-    from ioh_mutations.campaign.progress import tell
+    from ioh_mutations.text.progress import notify
+    from ioh_mutations.workflows.campaigns import run
 
     ran, skipped, failures = run(
         file,
@@ -101,6 +76,6 @@ def command(
         print(printable(f"Upload: {out / 'iohanalyzer'}"))
     if failures:
         for failure in failures[:_FAILURES_SHOWN]:
-            tell(f"Failed: {failure}")
-        tell(f"{out / 'failures.jsonl'} lists the failures. The same command tries them again.")
+            notify(f"Failed: {failure}")
+        notify(f"{out / 'failures.jsonl'} lists the failures. The same command tries them again.")
         raise typer.Exit(1)

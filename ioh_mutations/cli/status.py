@@ -5,15 +5,15 @@ from typing import Annotated
 
 import typer
 
-from ioh_mutations.text import printable
+from ioh_mutations.text.safe import printable
 
 
 def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A campaign's folder.")],
 ) -> None:
     """Show a campaign's settings, and which runs are finished, missing or failed."""
-    from ioh_mutations.campaign.progress import tell
-    from ioh_mutations.campaign.store import Store
+    from ioh_mutations.store.reader import Store
+    from ioh_mutations.text.progress import notify
 
     store = Store.open(folder)
     lines = store.description()
@@ -28,4 +28,4 @@ def command(
     for key, value in lines.items():
         print(printable(f"{key.replace('_', ' ').capitalize() + ':':<22}{value}"))
     for warning in store.warnings():
-        tell(f"Warning: {warning}")
+        notify(f"Warning: {warning}")

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ioh_mutations import limits
 from ioh_mutations.errors import InputError
-from ioh_mutations.logs.indexes import Run
+from ioh_mutations.logs.indexes import LoggedRun
 
 _EVALUATIONS = ("evaluations", "function evaluation")
 _VALUES = ("best-so-far f(x)", "raw_y", "raw_y_best", "current f(x)")  # by preference
@@ -105,7 +105,9 @@ def _columns(header: str) -> tuple[int, int]:
     return counts[0], values[0]
 
 
-def finished_runs(data: DataFile, listed: list[Run], sign: int) -> list[tuple[Run, Trace]]:
+def finished_runs(
+    data: DataFile, listed: list[LoggedRun], sign: int
+) -> list[tuple[LoggedRun, Trace]]:
     """The listed runs with their improvements of `sign` × value, as far as the two files agree.
 
     The n-th run of the index is the n-th of the data file. After a run that does not fit, that

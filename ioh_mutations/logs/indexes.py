@@ -22,7 +22,7 @@ _INFO_RUN = re.compile(r"([^:|]+):([^:|]+)\|([^;]*)(?:;.*)?")
 
 
 @dataclass
-class Run:
+class LoggedRun:
     """What an index says of one run."""
 
     instance: int
@@ -45,7 +45,7 @@ class Entry:
     maximization: bool | None  # None if not stated
     dimension: int
     path: str
-    runs: list[Run]
+    runs: list[LoggedRun]
     sampler: str = ""
     own_group: str | None = None  # set in our own exports
 
@@ -103,11 +103,11 @@ def _get(record: object, key: str, kind: type) -> Any:
     return value
 
 
-def _json_run(record: Any, is_own: bool) -> Run:
+def _json_run(record: Any, is_own: bool) -> LoggedRun:
     best = _get(record, "best", dict)
     x = best.get("x")
     point = [_real(value) for value in x] if isinstance(x, list) else []
-    return Run(
+    return LoggedRun(
         instance=_whole("instance", _get(record, "instance", object), 0, _INT32),
         evaluations=_whole("evals", _get(record, "evals", object)),
         best=_real(best.get("y")),
@@ -169,12 +169,12 @@ def _info_blocks(text: str) -> Iterator[tuple[dict[str, str], str]]:
             yield settings, line
 
 
-def _info_run(instance: str, evaluations: str, best: str) -> Run:
+def _info_run(instance: str, evaluations: str, best: str) -> LoggedRun:
     value = _real(best)
     mantissa, _, exponent = best.strip().lower().partition("e")
     decimals = len(mantissa.partition(".")[2])
     half_a_digit = _real(f"0.{'0' * decimals}5e{exponent or 0}") or 0.0
-    return Run(
+    return LoggedRun(
         instance=_whole("instance", instance, 0, _INT32),
         evaluations=_whole("evaluations", evaluations),
         best=value,

@@ -24,11 +24,11 @@ from ioh_mutations.logs.files import (
     folder_tree,
     zip_tree,
 )
-from ioh_mutations.logs.indexes import Entry, Run, parse_info, parse_json
+from ioh_mutations.logs.indexes import Entry, LoggedRun, parse_info, parse_json
 from ioh_mutations.logs.scenarios import NO_POINT
 from ioh_mutations.problems.catalog import BBOB_NAMES, bbob_group
 from ioh_mutations.tables import RUNS, RunSource
-from ioh_mutations.text import decode
+from ioh_mutations.text.decoding import decode
 
 _CHUNK_POINTS = 500_000
 _MAX_WARNINGS = 20
@@ -157,7 +157,7 @@ class _Logs:
                 self._leave_out(index, error)
         return []
 
-    def _runs(self) -> Iterator[tuple[Entry, Run, Trace]]:
+    def _runs(self) -> Iterator[tuple[Entry, LoggedRun, Trace]]:
         seen: dict[object, str] = {}
         for file, index, entry in self._entries():
             try:
@@ -178,7 +178,7 @@ class _Logs:
 
     def _precisions(
         self, file: File, index: File, entry: Entry, text: str
-    ) -> list[tuple[Run, Trace]]:
+    ) -> list[tuple[LoggedRun, Trace]]:
         data = parse_data(text)
         is_precision = scales.logs_precision(entry)
         if entry.maximization is None:
@@ -219,7 +219,7 @@ class _Logs:
             self._warn(f"{name!r} has no number of its own in {self._path}: it is given {number}.")
         self._ids[logged, name] = number
 
-    def _row(self, entry: Entry, run: Run, trace: Trace) -> dict[str, Any]:
+    def _row(self, entry: Entry, run: LoggedRun, trace: Trace) -> dict[str, Any]:
         name = _function_name(entry)
         if (entry.function, name) not in self._ids:  # an experiment that is still running
             self._number_function(entry.function, name)

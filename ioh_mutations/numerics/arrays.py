@@ -24,6 +24,7 @@ from numba.extending import (
 from numpy.typing import DTypeLike, NDArray
 
 from ioh_mutations.numerics.lanes import BITS, INDEX, LANES, WIDTH, VectorType, widen
+from ioh_mutations.numerics.records import RecordType
 
 LaneArray: TypeAlias = Any
 
@@ -41,6 +42,18 @@ def lane_array(*shape: int, fill: Any = 0, dtype: DTypeLike = np.float64) -> NDA
     array = memory[skip : skip + size].reshape(*shape, WIDTH)
     array[...] = np.asarray(fill)[..., None]
     return array
+
+
+def lane_record(fields: type) -> NDArray[Any]:
+    """A new record with a vector for each annotated name of `fields`, set to its default or 0."""
+    names = list(fields.__annotations__)
+    numbers = lane_array(len(names), fill=[getattr(fields, name, 0) for name in names])
+    return numbers.ravel().view([(name, np.float64, WIDTH) for name in names]).reshape(())
+
+
+def numbers_of(array: NDArray[Any]) -> NDArray[Any]:
+    """A lane array as it is, or a record as a lane array with a row for each field."""
+    return array.reshape(1).view(np.float64).reshape(-1, WIDTH) if array.dtype.names else array
 
 
 class _ViewType(types.Type):
@@ -62,6 +75,8 @@ make_attribute_wrapper(_ViewType, "shape", "shape")
 def view_type(given: Any) -> Any:
     """The numba type that `view` turns `given` into."""
     if isinstance(given, types.Array):
+        if isinstance(given.dtype, types.Record):
+            return RecordType(tuple(name for name, _ in given.dtype.members))
         if given.layout != "C" or given.dtype not in (types.float64, types.uint64):
             raise TypeError(f"{given} is not a lane array")
         return _ViewType(LANES if given.dtype == types.float64 else BITS, given.ndim - 1)
@@ -80,6 +95,8 @@ def _make(context: Any, builder: Any, of: _ViewType, data: Any, shape: list[Any]
 def _convert(context: Any, builder: Any, given: Any, value: Any) -> Any:
     if isinstance(given, types.Array):
         array = context.make_array(given)(context, builder, value)
+        if isinstance(given.dtype, types.Record):
+            return builder.bitcast(array.data, LANES.llvm.as_pointer())
         shape = cgutils.unpack_tuple(builder, array.shape)[:-1]
         return _make(context, builder, view_type(given), array.data, shape)
     if isinstance(given, types.BaseTuple):

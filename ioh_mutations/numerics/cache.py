@@ -2,6 +2,8 @@
 
 import hashlib
 import os
+import pickle
+import re
 import sys
 import tempfile
 from collections.abc import Callable
@@ -9,20 +11,35 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 import numba
-from filelock import FileLock
+from numba.core import serialize
 from numba.core.caching import FunctionCache
 from platformdirs import user_cache_path
+
+_IMPORT = re.compile(rb"^from ioh_mutations\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
+_CONSTANT = re.compile(rb"\b[A-Z][A-Z_0-9]+\b")
+
+
+def kernel_sources(package: Path) -> list[Path]:
+    """The files that hold compiled code, and those whose constants it takes in."""
+    sources = {path: path.read_bytes() for path in package.rglob("*.py")}
+    marks = (b"\nfrom ioh_mutations.numerics", b"\nfrom numba")
+    found = [path for path, text in sources.items() if any(mark in text for mark in marks)]
+    for path in found:  # which grows on the way
+        for module, names in _IMPORT.findall(sources[path]):
+            home = package.joinpath(*module.decode().split(".")).with_suffix(".py")
+            if _CONSTANT.search(names) and home in sources and home not in found:
+                found.append(home)
+    return sorted(found)
 
 
 def _sources_digest() -> str:
     """numba notices an edit only in a kernel's own file, so the folder is named after them all."""
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        source = path.read_bytes()
-        if b"\nfrom ioh_mutations.numerics" in source or b"\nfrom numba" in source:
-            digest.update(source)
+    digest = hashlib.sha256(repr((sys.version, numba.__version__)).encode())
+    for path in kernel_sources(Path(__file__).parents[1]):
+        digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 
 
@@ -40,26 +57,48 @@ def _folder() -> Path | None:
     return folder
 
 
-class _SharedCache(FunctionCache):
-    """numba's cache under a lock.
+class _KernelFiles:
+    """A file for each signature of a kernel, written whole, in place of numba's index and files.
 
-    Without one, two processes that save different signatures of a kernel can pick the same file,
-    and a third then loads the wrong code. A full disk or a damaged file only costs a compilation.
+    numba numbers its files and saves its index first. Two processes, or one on a full disk, can
+    then leave the index pointing at other code. These need no lock, and damage costs a compilation.
     """
 
-    def _lock(self) -> FileLock:
-        return FileLock(Path(self.cache_path) / "lock", timeout=60)
+    def __init__(self, folder: Path, kernel: str) -> None:
+        self.folder, self.kernel = folder, kernel
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        with suppress(OSError, NotImplementedError), self._lock():
-            try:
-                return super().load_overload(signature, context)
-            except Exception:  # unpickling can raise anything
-                self.flush()
+    def _path(self, key: Any) -> Path:
+        return self.folder / f"{self.kernel}-{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}"
+
+    def load(self, key: Any) -> Any:
+        with suppress(Exception):  # unpickling can raise anything
+            content = self._path(key).read_bytes()
+            if hashlib.sha256(content[32:]).digest() == content[:32]:
+                saved_key, code = pickle.loads(content[32:])
+                return code if saved_key == key else None
         return None
 
+    def save(self, key: Any, code: Any) -> None:
+        content, draft = serialize.dumps((key, code)), self.folder / f"draft-{uuid4().hex}"
+        with suppress(OSError):
+            try:
+                draft.write_bytes(hashlib.sha256(content).digest() + content)
+                draft.replace(self._path(key))
+            finally:
+                draft.unlink(missing_ok=True)
+
+    def flush(self) -> None:
+        """Nothing here goes stale: other sources have another folder."""
+
+
+class _SharedCache(FunctionCache):
+    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
+        super().__init__(function)
+        module = function.__module__.removeprefix("ioh_mutations.")
+        self._cache_file = _KernelFiles(folder, f"{module}.{function.__name__}")
+
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError, NotImplementedError), self._lock():
+        with suppress(OSError):
             super().save_overload(signature, compiled)
 
 
@@ -70,8 +109,7 @@ def compile_once(name: str, use_kernels: Callable[[], object]) -> None:
     its kernels does no harm: whoever needs them compiles them.
     """
     if folder := _folder():
-        key = repr((name, sys.version, numba.__version__)).encode()
-        mark = folder / f"compiled-{hashlib.sha256(key).hexdigest()[:16]}"
+        mark = folder / f"compiled-{hashlib.sha256(name.encode()).hexdigest()[:16]}"
         if not mark.exists():
             use_kernels()
             with suppress(OSError):
@@ -79,9 +117,11 @@ def compile_once(name: str, use_kernels: Callable[[], object]) -> None:
 
 
 def keep_on_disk(dispatcher: Any, function: Callable[..., Any]) -> None:
-    if folder := _folder():
+    """Cache a kernel of this package. Users' kernels are not in the folder's name."""
+    if function.__module__.startswith("ioh_mutations.") and (folder := _folder()):
         users_choice, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
-            dispatcher._cache = _SharedCache(function)
+            with suppress(OSError, RuntimeError):  # numba found no room for a folder of its own
+                dispatcher._cache = _SharedCache(function, folder)
         finally:
             numba.config.CACHE_DIR = users_choice

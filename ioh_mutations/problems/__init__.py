@@ -6,12 +6,14 @@ from functools import partial
 from numbers import Real
 from typing import Any
 
-from ioh_mutations import names, usercode
+from ioh_mutations import usercode
 from ioh_mutations.errors import InputError, unknown, whole_number
 from ioh_mutations.problems import papers
+from ioh_mutations.problems.bbob.family import BBOBFunction
 from ioh_mutations.problems.catalog import BBOB_NAMES, PROBLEMS
 from ioh_mutations.problems.custom_function import custom_family
-from ioh_mutations.problems.families import BBOBFunction, Family
+from ioh_mutations.problems.families import Family
+from ioh_mutations.text import names
 
 __all__ = ["PROBLEMS", "custom", "family", "quadratic", "rastrigin", "rosenbrock"]
 

@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ioh_mutations import names, usercode
+from ioh_mutations import usercode
 from ioh_mutations.errors import InputError
 from ioh_mutations.problems.catalog import CUSTOM_IDS
 from ioh_mutations.problems.families import Family
+from ioh_mutations.text import names
 
 
 @dataclass(frozen=True)
@@ -38,8 +39,8 @@ class CustomFunction(Family):
             )
 
     def problem(self, instance: int, n: int) -> Any:
+        from ioh_mutations.problems.objectives import start_and_box
         from ioh_mutations.problems.wrapped import Problem
-        from ioh_mutations.strategies.objectives import start_and_box
 
         x0, lower, upper = start_and_box(self.x0, self.bounds, n)
         box = None if self.bounds is None else (lower, upper)

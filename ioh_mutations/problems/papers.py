@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ioh_mutations import names
 from ioh_mutations.errors import InputError, whole_number
 from ioh_mutations.limits import MAX_INSTANCE
 from ioh_mutations.problems.catalog import FIRST_PAPER_ID
 from ioh_mutations.problems.families import Family
 from ioh_mutations.samplers.protocol import Floats
+from ioh_mutations.text import names
 
 CONDITIONS = (1, 100, 10_000, 1_000_000)
 DEFAULT_CONDITION = 100
@@ -35,7 +35,7 @@ class Rastrigin(Family):
         super().__init__(FIRST_PAPER_ID + rotated, name, group)
 
     def _matrix(self, instance: int, n: int) -> Floats:
-        from ioh_mutations.problems.legacy_random import rotation
+        from ioh_mutations.problems.bbob.legacy_random import rotation
 
         seed = self.id + 10_000 * whole_number("instance", instance, 1, MAX_INSTANCE)
         return np.eye(n) if self.id == FIRST_PAPER_ID else rotation(n, seed)
@@ -50,7 +50,7 @@ class Rastrigin(Family):
         return _problem(self, instance, function, 5 * matrix.sum(axis=0), np.zeros(n))
 
     def compiled(self, instance: int, n: int) -> Any:
-        from ioh_mutations.problems.multimodal import plain_rastrigin
+        from ioh_mutations.problems.bbob.multimodal import plain_rastrigin
 
         rotation = {} if self.id == FIRST_PAPER_ID else {"first": self._matrix(instance, n)}
         return plain_rastrigin, {"shift": np.zeros(n), **rotation}
@@ -67,7 +67,7 @@ class Rosenbrock(Family):
         return _problem(self, instance, function, np.full(n, 10.0), np.ones(n))
 
     def compiled(self, instance: int, n: int) -> Any:
-        from ioh_mutations.problems.unimodal import rosenbrock
+        from ioh_mutations.problems.bbob.unimodal import rosenbrock
 
         return rosenbrock, {"shift": np.ones(n), "weights": np.ones(n)}
 
@@ -97,7 +97,7 @@ class Quadratic(Family):
         return _problem(self, instance, lambda x: d @ (x @ u) ** 2, start, np.zeros(n))
 
     def compiled(self, instance: int, n: int) -> Any:
-        from ioh_mutations.problems.unimodal import quadratic
+        from ioh_mutations.problems.bbob.unimodal import quadratic
 
         u, d = self._factors(n)
         return quadratic, {"shift": np.zeros(n), "first": u.T, "weights": d}

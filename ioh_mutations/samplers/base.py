@@ -12,7 +12,7 @@ import numpy as np
 from ioh_mutations.samplers import norms
 from ioh_mutations.samplers.protocol import Floats, Stream
 
-_ESTIMATES: dict[tuple[str, str, int], norms.Estimate] = {}
+_ESTIMATES: dict[tuple[str, str, int], norms.NormEstimate] = {}
 
 
 class NamedSampler(ABC):
@@ -55,7 +55,7 @@ class NamedSampler(ABC):
         """The vectors that points of the open unit cube stand for."""
         raise TypeError(f"{self.name} has no quantile function.")
 
-    def _estimate(self, n: int) -> norms.Estimate:
+    def _estimate(self, n: int) -> norms.NormEstimate:
         # Kept by process, not by object, since each task brings a worker a new copy.
         key = self.name, self.token, n
         if key not in _ESTIMATES:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ioh_mutations import names
 from ioh_mutations.errors import InputError, positive_number
 from ioh_mutations.samplers.base import NamedSampler, Relay, Wrapper, compiled
 from ioh_mutations.samplers.parameters import is_default, weight_list
 from ioh_mutations.samplers.protocol import Floats, Stream
+from ioh_mutations.text import names
 
 _PATIENCE, _TOLERANCE = 50.0, 1e-9
 

@@ -6,13 +6,15 @@ from collections.abc import Callable
 from importlib import metadata
 from typing import Any
 
-from ioh_mutations import names, usercode
+from ioh_mutations import usercode
 from ioh_mutations.errors import InputError, unknown
-from ioh_mutations.samplers import combined, modifiers, naming, scipy_stats, sequences, stable, user
+from ioh_mutations.samplers import combined, modifiers, sequences, stable
+from ioh_mutations.samplers.adapters import naming, scipy_stats, user
 from ioh_mutations.samplers.base import NamedSampler
 from ioh_mutations.samplers.baselines import Baseline
 from ioh_mutations.samplers.catalog import BASELINE_NAMES
 from ioh_mutations.samplers.parameters import bind
+from ioh_mutations.text import names
 
 PLUGIN_GROUP = "ioh_mutations.samplers"
 

@@ -6,11 +6,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from ioh_mutations import names
 from ioh_mutations.errors import InputError, positive_number
 from ioh_mutations.samplers.base import NamedSampler, Relay, Wrapper, compiled
 from ioh_mutations.samplers.baselines import Baseline
 from ioh_mutations.samplers.protocol import Floats, Stream
+from ioh_mutations.text import names
 
 
 class Modifier(Wrapper):

@@ -12,12 +12,12 @@ _BATCHES = 16
 _TAIL_DEPTHS = (256, 32)
 
 
-class Estimate(NamedTuple):
+class NormEstimate(NamedTuple):
     mean_square: float  # infinite if the tail is too heavy for a variance
     median: float
 
 
-def estimate(sampler: Sampler, name: str, n: int) -> Estimate:
+def estimate(sampler: Sampler, name: str, n: int) -> NormEstimate:
     """E‖z‖² and the median of ‖z‖, from the first draws of runs with fixed seeds."""
     rows = min(max(2**21 // n, 2**13), 2**17) // _BATCHES
     lengths, peaks, problem = [], [], "it returns only zeros or NaN"
@@ -37,9 +37,9 @@ def estimate(sampler: Sampler, name: str, n: int) -> Estimate:
     if not 0 < median < math.inf:
         raise InputError(f"Cannot estimate ρ of the sampler {name} in dimension {n}: {problem}")
     if lacks_moment(np.concatenate(peaks), 2):
-        return Estimate(math.inf, median)
+        return NormEstimate(math.inf, median)
     with np.errstate(over="ignore"):
-        return Estimate(float(np.mean(length**2)), median)
+        return NormEstimate(float(np.mean(length**2)), median)
 
 
 def row_norms(z: Floats) -> Floats:

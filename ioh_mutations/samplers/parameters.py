@@ -6,7 +6,7 @@ from numbers import Real
 from typing import Any
 
 from ioh_mutations.errors import InputError, positive_number, unknown
-from ioh_mutations.names import Call
+from ioh_mutations.text.names import Call
 
 
 def number_between(what: str, value: Any, low: float, high: float) -> float:

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ioh_mutations import names
 from ioh_mutations.errors import InputError
 from ioh_mutations.samplers.base import NamedSampler, compiled
 from ioh_mutations.samplers.parameters import as_list, is_default, number_between, weight_list
 from ioh_mutations.samplers.protocol import Floats, Stream
+from ioh_mutations.text import names
 
 MIN_ALPHA = 0.05  # below this, more than one draw in 100,000 would have to be clipped
 MAX_SUPPORT = 10_000

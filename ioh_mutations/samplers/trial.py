@@ -11,10 +11,10 @@ import numpy as np
 
 from ioh_mutations.errors import InputError
 from ioh_mutations.samplers import lookup
+from ioh_mutations.samplers.adapters.scipy_stats import ScipySampler
+from ioh_mutations.samplers.adapters.user import UserSampler
 from ioh_mutations.samplers.base import NamedSampler, Wrapper
 from ioh_mutations.samplers.protocol import Floats
-from ioh_mutations.samplers.scipy_stats import ScipySampler
-from ioh_mutations.samplers.user import UserSampler
 
 _LOG = logging.getLogger(__name__)
 _POPULATION = 6

@@ -1,32 +1,50 @@
 """Evolution strategies, and their lookup by name."""
 
+from collections.abc import Mapping
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ioh_mutations import names
 from ioh_mutations.errors import InputError, unknown
+from ioh_mutations.text import names
 
 if TYPE_CHECKING:
     from ioh_mutations.strategies.solver import Solver
 
+
+class Registration(NamedTuple):
+    """Where a strategy's class lies, its line in `list`, and the arguments that its name fixes."""
+
+    home: str  # module:Class, within this package
+    summary: str
+    fixed: Mapping[str, Any] = {}
+
+    def load(self) -> type["Solver"]:
+        module, _, name = self.home.partition(":")
+        return getattr(import_module(f"{__name__}.{module}"), name)
+
+    def fields(self) -> dict[str, str]:
+        """The class's field for each argument, as that is written in a name."""
+        return {
+            key.removesuffix("_"): key for key in self.load().defaults() if key not in self.fixed
+        }
+
+
 STRATEGIES = {
-    "one-plus-one": "(1+1)-ES with the 1/5th rule; takes sigma0, damping",
-    "sigma-sa": "(μ/μ,λ)-σSA-ES; takes lambda, mu, sigma0, tau, tau_i",
-    "cma": "CMA-ES; takes lambda, mu, sigma0, rho, restarts (degenerate, none, ipop), "
-    "restart_every, lazy",
-    "cma-elitist": "CMA-ES whose parents compete with the offspring; takes the same",
-    "annealed": "(1+1)-EA with a falling step size; takes theta_start, theta_final",
-    "stable-es": "(1,λ/μ)-ES with a stable mutation of its own; takes alpha, lambda, mu, sigma, "
-    "support, weights, adapt, rescale, floor",
+    "one-plus-one": Registration("one_plus_one:OnePlusOneES", "(1+1)-ES with the 1/5th rule"),
+    "sigma-sa": Registration("sigma_sa:SigmaSAES", "(μ/μ,λ)-σSA-ES"),
+    "cma": Registration("cma:CMAES", "CMA-ES"),
+    "cma-elitist": Registration("cma:CMAES", "CMA-ES whose parents compete", {"elitist": True}),
+    "annealed": Registration("annealed:AnnealedEA", "(1+1)-EA with a falling step size"),
+    "stable-es": Registration("stable_es:StableES", "(1,λ/μ)-ES with a stable mutation of its own"),
 }
-_CLASSES: dict[str, tuple[str, str, dict[str, Any]]] = {
-    "one-plus-one": ("one_plus_one", "OnePlusOneES", {}),
-    "sigma-sa": ("sigma_sa", "SigmaSAES", {}),
-    "cma": ("cma", "CMAES", {}),
-    "cma-elitist": ("cma", "CMAES", {"elitist": True}),
-    "annealed": ("annealed", "AnnealedEA", {}),
-    "stable-es": ("stable_es", "StableES", {}),
-}
+
+
+def summaries() -> dict[str, str]:
+    """A line on each strategy, with its arguments."""
+    return {
+        name: f"{entry.summary}; takes {', '.join(entry.fields())}"
+        for name, entry in STRATEGIES.items()
+    }
 
 
 def strategy(given: Any) -> "Solver":
@@ -34,14 +52,13 @@ def strategy(given: Any) -> "Solver":
     if hasattr(given, "kernels") and not isinstance(given, type):
         return given
     call = names.parse(given)
-    if call.name not in _CLASSES:
+    if call.name not in STRATEGIES:
         raise unknown("strategy", call.name, STRATEGIES)
-    module, class_name, preset = _CLASSES[call.name]
-    kind = getattr(import_module(f"{__name__}.{module}"), class_name)
-    fields = {key.removesuffix("_"): key for key in kind._defaults() if key not in preset}
+    entry = STRATEGIES[call.name]
+    kind, fields = entry.load(), entry.fields()
     if call.args:
         raise InputError(f"Name each argument of {call.name}, as name=value: {', '.join(fields)}.")
-    arguments = dict(preset)
+    arguments = dict(entry.fixed)
     for key, value in call.kwargs.items():
         if key not in fields:
             raise unknown(f"argument of {call.name}", key, fields)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ioh_mutations.errors import InputError, positive_number
 from ioh_mutations.samplers.protocol import Floats
-from ioh_mutations.strategies.one_plus_one import Constants, SingleParent
+from ioh_mutations.strategies.one_plus_one import SingleParent, SingleParentConstants
 
 
 @dataclass(eq=False)
@@ -32,12 +32,12 @@ class AnnealedEA(SingleParent):
                 f"({self.theta_start:g}). Lower it, or swap the two."
             )
 
-    def _can_stall(self) -> bool:
+    def can_stall(self) -> bool:
         return False  # steps that are too long now will be right later
 
-    def _constants(self, n: int, budget: int) -> Constants:
+    def constants(self, n: int, budget: int) -> SingleParentConstants:
         alpha = (self.theta_start / self.theta_final) ** (1 / budget)
-        return Constants(on_success=1 / alpha, on_failure=1 / alpha)
+        return SingleParentConstants(on_success=1 / alpha, on_failure=1 / alpha)
 
-    def _initial(self, x0: Floats, rho: float | None, rng: np.random.Generator) -> dict[str, Any]:
+    def initial(self, x0: Floats, rho: float | None, rng: np.random.Generator) -> dict[str, Any]:
         return {"m": x0, "f_m": math.inf, "sigma": self.theta_start}

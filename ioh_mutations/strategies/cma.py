@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ioh_mutations import names
 from ioh_mutations.errors import InputError, positive_number, unknown, whole_number
 from ioh_mutations.limits import MAX_EVALUATIONS, MAX_POPULATION
 from ioh_mutations.numerics.arrays import lane_array
 from ioh_mutations.numerics.eigen import WORK_ROWS
 from ioh_mutations.samplers.protocol import Floats
 from ioh_mutations.strategies import cma_step
-from ioh_mutations.strategies.cma_step import Constants, State
+from ioh_mutations.strategies.cma_step import CmaConstants, CmaState
 from ioh_mutations.strategies.solver import Solver
+from ioh_mutations.text import names
 
 RESTART_POLICIES = ("degenerate", "none", "ipop")
 
@@ -68,44 +68,44 @@ class CMAES(Solver):
 
     @property
     def name(self) -> str:
-        arguments = self._arguments()
+        arguments = self.arguments()
         return names.spell("cma-elitist" if arguments.pop("elitist", False) else "cma", **arguments)
 
     def check(self, dimension: int) -> None:
         super().check(dimension)
-        self._check_parents(self.mu or 1, dimension)
+        self.check_parents(self.mu or 1, dimension)
 
-    def _population(self, n: int) -> int:
+    def population(self, n: int) -> int:
         return self.lambda_ or 4 + int(3 * math.log(n))
 
     def _parents(self, n: int) -> int:
-        return self.mu or self._population(n) // 2
+        return self.mu or self.population(n) // 2
 
-    def _period(self, n: int) -> int:
-        return self._constants(n, 0).gap
+    def period(self, n: int) -> int:
+        return self.constants(n, 0).gap
 
-    def _can_stall(self) -> bool:
+    def can_stall(self) -> bool:
         return False  # it restarts, and even without restarts a collapsed C can grow again
 
-    def _rho(self, sampler: Any, n: int) -> float:
+    def expected_norm(self, sampler: Any, n: int) -> float:
         return self.rho or float(sampler.expected_norm(n))
 
-    def _after_restart(self, n: int) -> "CMAES | None":
-        doubled = 2 * self._population(n)
+    def after_restart(self, n: int) -> "CMAES | None":
+        doubled = 2 * self.population(n)
         if self.restarts != "ipop" or doubled > MAX_POPULATION:
             return None
         return replace(self, lambda_=doubled, mu=self.mu and 2 * self.mu)
 
-    def _constants(self, n: int, budget: int) -> Constants:
+    def constants(self, n: int, budget: int) -> CmaConstants:
         """Table 1 of the tutorial. A μ above λ/2 widens the weights, to keep them positive."""
-        population, mu = self._population(n), self._parents(n)
+        population, mu = self.population(n), self._parents(n)
         weights = math.log(max(population / 2, mu) + 0.5) - np.log(np.arange(1, mu + 1))
         weights /= weights.sum()
         mu_eff = float(1 / np.sum(weights**2))
         c_sigma = (mu_eff + 2) / (n + mu_eff + 5)
         c_1 = 2 / ((n + 1.3) ** 2 + mu_eff)
         c_mu = min(1 - c_1, 2 * (mu_eff - 2 + 1 / mu_eff) / ((n + 2) ** 2 + mu_eff))
-        return Constants(
+        return CmaConstants(
             weights=lane_array(mu, fill=weights),
             mu_eff=mu_eff,
             c_sigma=c_sigma,
@@ -122,18 +122,18 @@ class CMAES(Solver):
             restart_flat_age=10 + 30 * n / population if self.restarts == "ipop" else math.inf,
         )
 
-    def _state(self, n: int) -> State:
+    def state(self, n: int) -> CmaState:
         mu = self._parents(n)
-        pool = self._population(n) + mu
+        pool = self.population(n) + mu
         shapes = dict.fromkeys(("x0", "m", "p_sigma", "p_c", "D"), (n,)) | {
-            "scalars": (cma_step.SCALARS,), "restarted": (1,),
             "C": (n, n), "B": (n, n), "vectors": (n, n), "work": (WORK_ROWS + 1, n),
             "parents": (mu, n), "parents_f": (mu,), "y": (n, mu + 1), "rated": (mu + 1,),
             "pool": (pool, n), "pool_f": (pool,), "order": (pool,),
         }  # fmt: skip
-        return State(**{name: lane_array(*shape) for name, shape in shapes.items()})
+        return CmaState(**{name: lane_array(*shapes.get(name, (1,))) for name in CmaState._fields})
 
-    def _initial(self, x0: Floats, rho: float | None, rng: np.random.Generator) -> dict[str, Any]:
-        scalars = np.zeros(cma_step.SCALARS)
-        scalars[cma_step.RHO] = rho
-        return {"x0": x0, "scalars": scalars}
+    def initial(self, x0: Floats, rho: float | None, rng: np.random.Generator) -> dict[str, Any]:
+        return {"x0": x0, "rho": rho}
+
+    def nanoseconds(self, n: int) -> float:
+        return super().nanoseconds(n) + 20 + 0.25 * n**2

@@ -6,6 +6,7 @@ Equation numbers are those of Hansen's tutorial (arXiv:1604.00772v1, 2016).
 import math
 from typing import NamedTuple
 
+from ioh_mutations.limits import FAR, TINY
 from ioh_mutations.numerics.arrays import LaneArray, pick
 from ioh_mutations.numerics.eigen import eigh
 from ioh_mutations.numerics.elementary import exp
@@ -22,12 +23,9 @@ from ioh_mutations.numerics.lanes import (
     where,
 )
 from ioh_mutations.numerics.linear import argsort, dot, multiply
-from ioh_mutations.strategies.base import FAR, TINY
-
-SIGMA, RHO, AGE, CLOCK, FADE, FLAT_AGE, FLAT_F, SCALARS = range(8)
 
 
-class Constants(NamedTuple):
+class CmaConstants(NamedTuple):
     weights: LaneArray  # [μ]
     mu_eff: float
     c_sigma: float
@@ -43,10 +41,14 @@ class Constants(NamedTuple):
     restart_flat_age: float
 
 
-class State(NamedTuple):
-    # σ; ρ; generations since the restart, and since the last decomposition was due;
-    # (1 − c_σ)^(2·age); and for how long the best of a generation has stayed at which value.
-    scalars: LaneArray
+class CmaState(NamedTuple):
+    sigma: LaneArray  # [1]
+    rho: LaneArray  # [1]
+    age: LaneArray  # [1], generations since the restart
+    clock: LaneArray  # [1], generations since the last decomposition was due
+    fade: LaneArray  # [1], (1 − c_σ)^(2·age)
+    flat_f: LaneArray  # [1], a value at which the best of each generation has stayed
+    flat_age: LaneArray  # [1], and for how many generations
     x0: LaneArray  # [n]
     m: LaneArray  # [n]
     p_sigma: LaneArray  # [n]
@@ -68,10 +70,10 @@ class State(NamedTuple):
 
 
 @helper
-def _begin(c: Constants, s: State, fresh: Mask) -> None:
+def _begin(c: CmaConstants, s: CmaState, fresh: Mask) -> None:
     """Line 3, in the lanes that start or restart."""
-    s.scalars[SIGMA] = where(fresh, c.sigma0, s.scalars[SIGMA])
-    s.scalars[FADE] = where(fresh, 1.0, s.scalars[FADE])
+    s.sigma[0] = where(fresh, c.sigma0, s.sigma[0])
+    s.fade[0] = where(fresh, 1.0, s.fade[0])
     for i in range(len(s.m)):
         s.m[i], s.D[i] = where(fresh, s.x0[i], s.m[i]), where(fresh, 1.0, s.D[i])
         s.p_sigma[i], s.p_c[i] = where(fresh, 0.0, s.p_sigma[i]), where(fresh, 0.0, s.p_c[i])
@@ -82,21 +84,21 @@ def _begin(c: Constants, s: State, fresh: Mask) -> None:
 
 
 @kernel
-def ask(c: Constants, s: State, z: LaneArray, x: LaneArray) -> None:
+def ask(c: CmaConstants, s: CmaState, z: LaneArray, x: LaneArray) -> None:
     """x = m + σBDz, eq. 38 to 40."""
-    if any_lane(s.scalars[AGE] == 0.0):
-        _begin(c, s, s.scalars[AGE] == 0.0)
+    if any_lane(s.age[0] == 0.0):
+        _begin(c, s, s.age[0] == 0.0)
     for k in range(len(z)):
         for i in range(len(s.m)):
             z[k, i] *= s.D[i]
     multiply(s.B, z, x)
     for k in range(len(x)):
         for i in range(len(s.m)):
-            x[k, i] = s.m[i] + s.scalars[SIGMA] * x[k, i]
+            x[k, i] = s.m[i] + s.sigma[0] * x[k, i]
 
 
 @inline
-def _select(c: Constants, s: State, x: LaneArray, f: LaneArray) -> None:
+def _select(c: CmaConstants, s: CmaState, x: LaneArray, f: LaneArray) -> None:
     """Make the μ best the `parents`. Under elitism the old ones compete, and lose ties."""
     population, n = x.shape
     mu = len(s.parents)
@@ -117,20 +119,20 @@ def _select(c: Constants, s: State, x: LaneArray, f: LaneArray) -> None:
 
 
 @inline
-def _move_mean(c: Constants, s: State, y_w: LaneArray) -> None:
+def _move_mean(c: CmaConstants, s: CmaState, y_w: LaneArray) -> None:
     """Eq. 41 and 42. Each y is taken from the current mean, a surviving parent's too."""
-    inverse = 1.0 / s.scalars[SIGMA]
+    inverse = 1.0 / s.sigma[0]
     for i in range(len(s.m)):
         total = splat(0.0)
         for rank in range(len(s.parents)):
             s.y[i, rank] = (s.parents[rank, i] - s.m[i]) * inverse
             total += c.weights[rank] * s.y[i, rank]
         y_w[i] = total
-        s.m[i] += s.scalars[SIGMA] * total
+        s.m[i] += s.sigma[0] * total
 
 
 @inline
-def _adapt_sigma(c: Constants, s: State, y_w: LaneArray) -> Lanes:
+def _adapt_sigma(c: CmaConstants, s: CmaState, y_w: LaneArray) -> Lanes:
     """Eq. 43 and 44, with C^(−½) = BD⁻¹Bᵀ and ρ for the expected norm. Returns h_σ."""
     n, along = len(s.m), s.work[1]
     for j in range(n):
@@ -143,14 +145,14 @@ def _adapt_sigma(c: Constants, s: State, y_w: LaneArray) -> Lanes:
     rate = math.sqrt(c.c_sigma * (2 - c.c_sigma) * c.mu_eff)
     for i in range(n):
         s.p_sigma[i] = (1 - c.c_sigma) * s.p_sigma[i] + rate * dot(s.B[i], along, n)
-    length = sqrt(dot(s.p_sigma, s.p_sigma, n)) / s.scalars[RHO]
-    s.scalars[SIGMA] *= exp(c.c_sigma / c.d_sigma * (length - 1.0))
-    s.scalars[FADE] = maximum(s.scalars[FADE] * (1 - c.c_sigma) * (1 - c.c_sigma), TINY)
-    return where(length < (1.4 + 2 / (n + 1)) * sqrt(1.0 - s.scalars[FADE]), 1.0, 0.0)
+    length = sqrt(dot(s.p_sigma, s.p_sigma, n)) / s.rho[0]
+    s.sigma[0] *= exp(c.c_sigma / c.d_sigma * (length - 1.0))
+    s.fade[0] = maximum(s.fade[0] * (1 - c.c_sigma) * (1 - c.c_sigma), TINY)
+    return where(length < (1.4 + 2 / (n + 1)) * sqrt(1.0 - s.fade[0]), 1.0, 0.0)
 
 
 @inline
-def _adapt_covariance(c: Constants, s: State, y_w: LaneArray, h_sigma: Lanes) -> None:
+def _adapt_covariance(c: CmaConstants, s: CmaState, y_w: LaneArray, h_sigma: Lanes) -> None:
     """Eq. 45 and 47, with positive weights only."""
     mu, rated = len(s.parents), s.rated
     rate = h_sigma * math.sqrt(c.c_c * (2 - c.c_c) * c.mu_eff)
@@ -165,7 +167,7 @@ def _adapt_covariance(c: Constants, s: State, y_w: LaneArray, h_sigma: Lanes) ->
 
 
 @helper
-def _decompose(s: State, due: Mask) -> Mask:
+def _decompose(s: CmaState, due: Mask) -> Mask:
     """C = BD²Bᵀ. Returns the lanes where that failed, which keep their B and D."""
     n, values = len(s.m), s.work[3]
     sound = eigh(s.C, values, s.vectors, s.work)
@@ -180,37 +182,37 @@ def _decompose(s: State, due: Mask) -> Mask:
 
 
 @inline
-def _converged(c: Constants, s: State) -> Mask:
+def _converged(c: CmaConstants, s: CmaState) -> Mask:
     """IPOP's reasons to restart: flat values, tiny steps, or a condition above 1e14."""
-    flat = fabs(s.parents_f[0] - s.scalars[FLAT_F]) < 1e-12
-    flat &= s.scalars[AGE] > 1.0
-    s.scalars[FLAT_AGE] = where(flat, s.scalars[FLAT_AGE] + 1.0, 0.0)
-    s.scalars[FLAT_F] = where(flat, s.scalars[FLAT_F], s.parents_f[0])
+    flat = fabs(s.parents_f[0] - s.flat_f[0]) < 1e-12
+    flat &= s.age[0] > 1.0
+    s.flat_age[0] = where(flat, s.flat_age[0] + 1.0, 0.0)
+    s.flat_f[0] = where(flat, s.flat_f[0], s.parents_f[0])
     shortest = longest = s.D[0]
     for i in range(len(s.D)):
         shortest, longest = minimum(s.D[i], shortest), maximum(s.D[i], longest)
-    tiny = s.scalars[SIGMA] * longest < 1e-12 * c.sigma0
-    return (s.scalars[FLAT_AGE] >= c.restart_flat_age) | tiny | (longest > 1e7 * shortest)
+    tiny = s.sigma[0] * longest < 1e-12 * c.sigma0
+    return (s.flat_age[0] >= c.restart_flat_age) | tiny | (longest > 1e7 * shortest)
 
 
 @kernel
-def tell(c: Constants, s: State, x: LaneArray, f: LaneArray) -> None:
-    t, y_w = s.scalars, s.work[0]
+def tell(c: CmaConstants, s: CmaState, x: LaneArray, f: LaneArray) -> None:
+    y_w = s.work[0]
     _select(c, s, x, f)
     _move_mean(c, s, y_w)
     h_sigma = _adapt_sigma(c, s, y_w)
     _adapt_covariance(c, s, y_w, h_sigma)
 
-    t[AGE] += 1.0
-    failed = due = t[CLOCK] + 1.0 >= c.gap
-    t[CLOCK] = where(due, 0.0, t[CLOCK] + 1.0)
+    s.age[0] += 1.0
+    failed = due = s.clock[0] + 1.0 >= c.gap
+    s.clock[0] = where(due, 0.0, s.clock[0] + 1.0)
     if any_lane(due):
         failed = _decompose(s, due)
 
-    restart = t[AGE] >= c.restart_age
+    restart = s.age[0] >= c.restart_age
     if c.restart_degenerate:
-        restart |= failed | ~((t[SIGMA] >= 1e-16) & (t[SIGMA] <= 1e4))
+        restart |= failed | ~((s.sigma[0] >= 1e-16) & (s.sigma[0] <= 1e4))
     if c.restart_flat_age < math.inf:
         restart |= _converged(c, s)
-    t[SIGMA] = minimum(maximum(t[SIGMA], TINY), FAR)
-    t[AGE], s.restarted[0] = where(restart, 0.0, t[AGE]), where(restart, 1.0, 0.0)
+    s.sigma[0] = minimum(maximum(s.sigma[0], TINY), FAR)
+    s.age[0], s.restarted[0] = where(restart, 0.0, s.age[0]), where(restart, 1.0, 0.0)

@@ -7,20 +7,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ioh_mutations.errors import positive_number
+from ioh_mutations.limits import FAR, TINY
 from ioh_mutations.numerics.arrays import LaneArray, lane_array
 from ioh_mutations.numerics.jit import kernel
 from ioh_mutations.numerics.lanes import maximum, minimum, where
 from ioh_mutations.samplers.protocol import Floats
-from ioh_mutations.strategies.base import FAR, TINY
 from ioh_mutations.strategies.solver import Solver
 
 
-class Constants(NamedTuple):
+class SingleParentConstants(NamedTuple):
     on_success: float  # factors of σ
     on_failure: float
 
 
-class State(NamedTuple):
+class SingleParentState(NamedTuple):
     m: LaneArray  # [n]
     f_m: LaneArray  # [1]
     sigma: LaneArray  # [1]
@@ -28,13 +28,13 @@ class State(NamedTuple):
 
 
 @kernel
-def ask(c: Constants, s: State, z: LaneArray, x: LaneArray) -> None:
+def ask(c: SingleParentConstants, s: SingleParentState, z: LaneArray, x: LaneArray) -> None:
     for i in range(len(s.m)):
         x[0, i] = where(s.begun[0] > 0.0, s.m[i] + s.sigma[0] * z[0, i], s.m[i])
 
 
 @kernel
-def tell(c: Constants, s: State, x: LaneArray, f: LaneArray) -> None:
+def tell(c: SingleParentConstants, s: SingleParentState, x: LaneArray, f: LaneArray) -> None:
     success = (f[0] <= s.f_m[0]) & (f[0] < math.inf)
     sigma = s.sigma[0] * where(success, c.on_success, c.on_failure)
     s.sigma[0] = where(s.begun[0] > 0.0, minimum(maximum(sigma, TINY), FAR), s.sigma[0])
@@ -50,8 +50,8 @@ class SingleParent(Solver):
 
     kernels = (ask, tell)
 
-    def _state(self, n: int) -> State:
-        return State(lane_array(n), lane_array(1), lane_array(1), lane_array(1))
+    def state(self, n: int) -> SingleParentState:
+        return SingleParentState(lane_array(n), lane_array(1), lane_array(1), lane_array(1))
 
 
 @dataclass(eq=False)
@@ -70,9 +70,9 @@ class OnePlusOneES(SingleParent):
         if self.damping is not None:
             self.damping = positive_number("damping", self.damping)
 
-    def _constants(self, n: int, budget: int) -> Constants:
+    def constants(self, n: int, budget: int) -> SingleParentConstants:
         d = self.damping or math.sqrt(n + 1)
-        return Constants(math.exp(min((1 - 1 / 5) / d, 700)), math.exp((0 - 1 / 5) / d))
+        return SingleParentConstants(math.exp(min((1 - 1 / 5) / d, 700)), math.exp((0 - 1 / 5) / d))
 
-    def _initial(self, x0: Floats, rho: float | None, rng: np.random.Generator) -> dict[str, Any]:
+    def initial(self, x0: Floats, rho: float | None, rng: np.random.Generator) -> dict[str, Any]:
         return {"m": x0, "f_m": math.inf, "sigma": self.sigma0}

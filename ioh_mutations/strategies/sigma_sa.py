@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ioh_mutations.errors import positive_number, whole_number
-from ioh_mutations.limits import MAX_POPULATION
+from ioh_mutations.limits import FAR, MAX_POPULATION, TINY
 from ioh_mutations.numerics.arrays import LaneArray, lane_array, pick
 from ioh_mutations.numerics.elementary import exp
 from ioh_mutations.numerics.jit import kernel
@@ -14,17 +14,16 @@ from ioh_mutations.numerics.lanes import maximum, minimum
 from ioh_mutations.numerics.linear import argsort
 from ioh_mutations.numerics.random import STATE_WORDS, fill_normal, random_state
 from ioh_mutations.samplers.protocol import Floats
-from ioh_mutations.strategies.base import FAR, TINY
 from ioh_mutations.strategies.solver import Solver
 
 
-class Constants(NamedTuple):
+class SigmaSAConstants(NamedTuple):
     mu: int
     tau: float
     tau_i: float
 
 
-class State(NamedTuple):
+class SigmaSAState(NamedTuple):
     m: LaneArray  # [n]
     sigma: LaneArray  # [n]
     sigmas: LaneArray  # [λ, n], of the offspring
@@ -34,7 +33,7 @@ class State(NamedTuple):
 
 
 @kernel
-def ask(c: Constants, s: State, z: LaneArray, x: LaneArray) -> None:
+def ask(c: SigmaSAConstants, s: SigmaSAState, z: LaneArray, x: LaneArray) -> None:
     n = len(s.m)
     fill_normal(s.generator, s.noise)
     for k in range(len(x)):
@@ -45,7 +44,7 @@ def ask(c: Constants, s: State, z: LaneArray, x: LaneArray) -> None:
 
 
 @kernel
-def tell(c: Constants, s: State, x: LaneArray, f: LaneArray) -> None:
+def tell(c: SigmaSAConstants, s: SigmaSAState, x: LaneArray, f: LaneArray) -> None:
     argsort(f, len(f), s.order)
     for i in range(len(s.m)):
         s.m[i] = s.sigma[i] = 0.0
@@ -87,22 +86,22 @@ class SigmaSAES(Solver):
 
     def check(self, dimension: int) -> None:
         super().check(dimension)
-        self._check_parents(self.mu or 1, dimension)
+        self.check_parents(self.mu or 1, dimension)
 
-    def _population(self, n: int) -> int:
+    def population(self, n: int) -> int:
         return self.lambda_ or 5 * n
 
-    def _constants(self, n: int, budget: int) -> Constants:
-        return Constants(
-            mu=self.mu or max(1, self._population(n) // 4),
+    def constants(self, n: int, budget: int) -> SigmaSAConstants:
+        return SigmaSAConstants(
+            mu=self.mu or max(1, self.population(n) // 4),
             tau=n**-0.5 if self.tau is None else self.tau,
             tau_i=n**-0.25 if self.tau_i is None else self.tau_i,
         )
 
-    def _state(self, n: int) -> State:
-        population = self._population(n)
+    def state(self, n: int) -> SigmaSAState:
+        population = self.population(n)
         numbers = population * (n + 1)
-        return State(
+        return SigmaSAState(
             m=lane_array(n),
             sigma=lane_array(n),
             sigmas=lane_array(population, n),
@@ -111,5 +110,5 @@ class SigmaSAES(Solver):
             order=lane_array(population),
         )
 
-    def _initial(self, x0: Floats, rho: float | None, rng: np.random.Generator) -> dict[str, Any]:
+    def initial(self, x0: Floats, rho: float | None, rng: np.random.Generator) -> dict[str, Any]:
         return {"m": x0, "sigma": self.sigma0, "generator": random_state(rng)}

@@ -11,11 +11,10 @@ from numpy.typing import ArrayLike
 from ioh_mutations import samplers
 from ioh_mutations.errors import InputError, whole_number
 from ioh_mutations.limits import MAX_EVALUATIONS
+from ioh_mutations.problems.objectives import TARGET, Objective, describe, start_and_box
+from ioh_mutations.runtime.interface import Strategy
+from ioh_mutations.runtime.lane_group import LaneGroup, Run, RunConditions
 from ioh_mutations.samplers.protocol import Floats
-from ioh_mutations.strategies.base import Strategy
-from ioh_mutations.strategies.batch import Batch, Run, Terms
-from ioh_mutations.strategies.objectives import Objective, describe, start_and_box
-from ioh_mutations.strategies.progress import TARGET
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,41 +27,41 @@ class Result:
 
 
 class _Session:
-    """One run, in the first lane of a batch."""
+    """One run, in the first lane of a group."""
 
     def __init__(self, run: Run, objective: Objective, budget: int) -> None:
         self.run, self.sign = run, objective.sign
-        self.terms = Terms(objective.lower, objective.upper, budget)
+        self.conditions = RunConditions(objective.lower, objective.upper, budget)
         self.done = False
         self._enter()
 
     def _enter(self) -> None:
-        self.batch, self.generation = Batch(self.run, self.terms), 0
-        self.batch.add(self.run)
+        self.group, self.generation = LaneGroup(self.run, self.conditions), 0
+        self.group.add(self.run)
 
     def ask(self) -> Floats:
         """The generation that waits for its values, cut to the budget."""
         if self.generation == 0:
-            self.batch.draw(0)
-            self.batch.turn(0)
+            self.group.draw(0)
+            self.group.turn(0)
             self.generation = 1
-        return self.batch.points[0, : self.batch.evaluations_left()[0]]
+        return self.group.points[0, : self.group.evaluations_left()[0]]
 
     def inside(self, k: int) -> bool:
-        return bool(self.batch.loop.penalty[k, 0] == 0)
+        return bool(self.group.loop.penalty[k, 0] == 0)
 
     def tell(self, values: Any) -> None:
-        batch = self.batch
-        batch.loop.f[: len(values), 0] = values
-        running = batch.turn(self.generation)
-        self.generation = (self.generation + 1) % (batch.generations + 1)
+        group = self.group
+        group.loop.f[: len(values), 0] = values
+        running = group.turn(self.generation)
+        self.generation = (self.generation + 1) % (group.generations + 1)
         if not (running and self.generation):
-            if batch.read(0).grow():
+            if group.read(0).grow():
                 self._enter()
             self.done = self.run.stop is not None
 
     def result(self) -> Result:
-        run = self.batch.read(0)
+        run = self.group.read(0)
         x = run.best_x if run.best_f < math.inf else None
         return Result(x, self.sign * run.best_f, run.evaluations, run.restarts, run.stop)
 
@@ -141,6 +140,10 @@ class Solver(Strategy):
             self.start()
         assert self._session is not None
         return self._session
+
+    def peek(self, name: str) -> Floats:
+        """A copy of one field of the strategy's state, in the run of `ask` and `tell`."""
+        return getattr(self._current().group.loop.state, name)[..., 0].copy()
 
     def ask(self) -> Floats:
         """The points of the next generation, one a row. The last one is cut to the budget."""

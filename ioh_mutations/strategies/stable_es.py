@@ -60,8 +60,8 @@ class StableES(Solver):
             given = as_list(f"The weights of {owner}", self.weights)
             self.weights = tuple(weight_list(owner, given, len(self.support or given)))
 
-    def _arguments(self) -> dict[str, Any]:
-        arguments = super()._arguments()
+    def arguments(self) -> dict[str, Any]:
+        arguments = super().arguments()
         if self.mu == self.lambda_ // 2:
             del arguments["mu"]
         return arguments
@@ -78,19 +78,19 @@ class StableES(Solver):
     def _measure(self, n: int) -> Measure:
         return measure(self.base_name, self.alpha, self.support, n)
 
-    def _population(self, n: int) -> int:
+    def population(self, n: int) -> int:
         return self.lambda_
 
-    def _can_stall(self) -> bool:
+    def can_stall(self) -> bool:
         return False  # however short the steps, a long jump may still come
 
-    def _constants(self, n: int, budget: int) -> step.Constants:
+    def constants(self, n: int, budget: int) -> step.StableConstants:
         return step.constants(self._measure(n), self.sigma, self.adapt, self.rescale, self.floor)
 
-    def _state(self, n: int) -> step.State:
+    def state(self, n: int) -> step.StableState:
         return step.state(self._measure(n), n, self.lambda_, self.mu or self.lambda_ // 2)
 
-    def _initial(self, x0: Floats, rho: float | None, rng: np.random.Generator) -> dict[str, Any]:
+    def initial(self, x0: Floats, rho: float | None, rng: np.random.Generator) -> dict[str, Any]:
         size = len(self.support) if self.support else 2 * len(x0)
         shares = np.array(self.weights or np.ones(size))
         return step.initial(x0, self.sigma * (shares / shares.sum()), rng)
@@ -98,9 +98,9 @@ class StableES(Solver):
     @property
     def parent(self) -> Floats:
         """The point that the run of `ask` and `tell` mutates next."""
-        return self._current().batch.loop.state.parent[:, 0].copy()
+        return self.peek("parent")
 
     @property
     def current_weights(self) -> Floats:
         """The weights that it will be mutated with."""
-        return self._current().batch.loop.state.weights[:, 0].copy()
+        return self.peek("weights")

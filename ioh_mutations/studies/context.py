@@ -13,16 +13,17 @@ import numpy as np
 import polars as pl
 from matplotlib.figure import Figure
 
-from ioh_mutations.analysis import formats, style
 from ioh_mutations.campaign.executors import parallel_map
-from ioh_mutations.campaign.files import write_whole
-from ioh_mutations.campaign.progress import progress_bar
+from ioh_mutations.report import formats, style
+from ioh_mutations.store.files import write_whole
+from ioh_mutations.studies.findings import Claim, Findings
 from ioh_mutations.studies.folder import WORK
-from ioh_mutations.studies.study import Claim, Findings
+from ioh_mutations.text.progress import progress_bar
 
 Unit = TypeVar("Unit")
 TOO_SMALL = "too few runs"
 _CHECKSUM_BYTES = 32
+_SEEDED_AS = {"Descents": "Unit", "Judgements": "Unit"}
 
 
 @dataclass
@@ -53,7 +54,7 @@ class Context:
         identity, so make it a named tuple of everything that its result depends on.
         """
         started = time.process_time()
-        seeds = [self.seed_for(work.__name__, unit) for unit in units]
+        seeds = [self.seed_for(work.__name__, _Identity(unit)) for unit in units]
         paths = [self.out / WORK / f"{self.experiment}-{seed:032x}" for seed in seeds]
         results = {k: result for k, path in enumerate(paths) if (result := _read(path))}
         missing = [k for k in range(len(units)) if k not in results]
@@ -102,6 +103,17 @@ class Context:
     def named(self, *names: str) -> bool:
         """Whether all these samplers take part, so that a claim on them can be judged."""
         return set(names) <= {sampler.name for sampler in self.samplers}
+
+
+class _Identity:
+    """A unit's `repr`. Seeds rest on it, so some classes go by another name there."""
+
+    def __init__(self, unit: Any) -> None:
+        self.unit = unit
+
+    def __repr__(self) -> str:
+        name = type(self.unit).__name__
+        return repr(self.unit).replace(name, _SEEDED_AS.get(name, name), 1)
 
 
 def _perform(work: Callable[[Unit, int], pl.DataFrame], task: tuple[Unit, int]) -> bytes:

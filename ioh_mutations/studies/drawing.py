@@ -9,9 +9,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullLocator
 from numpy import log10
 
-from ioh_mutations.analysis import style
-from ioh_mutations.analysis.legend import keyed_figure
-from ioh_mutations.analysis.plots import power_of_ten
+from ioh_mutations.report import style
+from ioh_mutations.report.legend import keyed_figure
+from ioh_mutations.report.plots import power_of_ten
 
 
 def with_key(width: float, height: float, names: Iterable[str]) -> tuple[Figure, dict[str, str]]:

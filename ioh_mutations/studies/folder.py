@@ -9,10 +9,10 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from ioh_mutations.campaign.files import contents, write_whole
 from ioh_mutations.errors import InputError
-from ioh_mutations.studies.study import Claim, Findings
-from ioh_mutations.text import read_text
+from ioh_mutations.store.files import contents, write_whole
+from ioh_mutations.studies.findings import Claim, Findings
+from ioh_mutations.text.decoding import read_text
 
 RECORD = "study.json"
 WORK = "work"

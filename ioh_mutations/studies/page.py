@@ -6,11 +6,12 @@ from dataclasses import astuple, fields
 
 import polars as pl
 
-from ioh_mutations.analysis import formats
-from ioh_mutations.campaign.files import write_whole
-from ioh_mutations.campaign.progress import spell_duration
+from ioh_mutations.report import formats
+from ioh_mutations.store.files import write_whole
+from ioh_mutations.studies.findings import Claim, Findings
 from ioh_mutations.studies.folder import Folder
-from ioh_mutations.studies.study import Claim, Findings, Study
+from ioh_mutations.studies.study import Study
+from ioh_mutations.text.progress import spell_duration
 
 _COLUMNS = [column.name for column in fields(Claim)]
 

@@ -8,17 +8,18 @@ from typing import Any
 
 import polars as pl
 
-from ioh_mutations import __version__, names
-from ioh_mutations.analysis import style
+from ioh_mutations import __version__
 from ioh_mutations.campaign.executors import worker_count
-from ioh_mutations.campaign.ranges import parse_number
-from ioh_mutations.campaign.store import Store
 from ioh_mutations.errors import InputError, unknown
+from ioh_mutations.report import style
 from ioh_mutations.samplers import sampler, trial_draw
+from ioh_mutations.store.reader import Store
 from ioh_mutations.studies import STUDIES, page
 from ioh_mutations.studies.context import Context
 from ioh_mutations.studies.folder import open_folder
 from ioh_mutations.studies.study import Study
+from ioh_mutations.text import names
+from ioh_mutations.text.ranges import parse_number
 
 
 def reproduce(

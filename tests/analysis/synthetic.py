@@ -5,8 +5,9 @@ from itertools import product
 import numpy as np
 import polars as pl
 
-from ioh_mutations.campaign.manifest import Grid, Manifest, Settings
-from ioh_mutations.campaign.writer import open_writer
+from ioh_mutations.store.manifest import Grid, Manifest
+from ioh_mutations.store.settings import Settings
+from ioh_mutations.store.writer import open_writer
 from ioh_mutations.tables import IDENTITY, RUNS
 
 SAMPLERS = ("cauchy", "double-weibull", "gaussian", "laplace", "logistic", "uniform")

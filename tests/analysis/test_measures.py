@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from ioh_mutations.analysis.areas import areas
 from ioh_mutations.analysis.curves import ecdf
 from ioh_mutations.analysis.measures import CURVE_TIMES, HITS, PAPER_TIMES
-from ioh_mutations.analysis.runs import load
 from ioh_mutations.analysis.runtimes import expected_runtimes, success_rates
+from ioh_mutations.results.runs import load
 from tests.analysis.synthetic import Source, campaign, run, table
 
 

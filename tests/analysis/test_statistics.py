@@ -136,3 +136,15 @@ def test_verdicts_are_calibrated_on_runs_that_succeed_or_fail(instances, repetit
     assert false <= stats.binom.ppf(0.99, 200, 0.05)
     rows = pl.concat(tables)
     assert 0.93 < ((rows["ci_low"] <= 0) & (rows["ci_high"] >= 0)).mean() < 0.97
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+def test_a_mean_within_the_margin_is_not_enough_for_equivalence(side):
+    noise = 0.012 * np.resize([-1.0, 1.0], 16)
+    pairs = pl.DataFrame({"difference": side * (0.006 + noise), "instance": range(16)})
+    names = {"strategy": "es", "sampler": "new", "baseline": "old", "group": "1"}
+    numbers = {"function": 1, "dimension": 2, "repetition": 1}
+    pairs = pairs.with_columns(**{k: pl.lit(v) for k, v in (names | numbers).items()})
+    near, far = sorted(np.abs(stats.ttest_1samp(pairs["difference"], 0).confidence_interval()))
+    assert near < 0.01 < far
+    assert set(verdicts(pairs)["verdict"]) == {"undecided"}

@@ -6,8 +6,8 @@ import polars as pl
 from typer.testing import CliRunner
 
 import ioh_mutations as im
-from ioh_mutations.campaign.store import Store
 from ioh_mutations.cli.app import app
+from ioh_mutations.store.reader import Store
 from ioh_mutations.tables import IDENTITY
 
 SMALL = {

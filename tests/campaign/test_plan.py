@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ioh_mutations.campaign.plan import make_plan
-from ioh_mutations.campaign.ranges import parse_number, parse_ranges, spell_ranges
 from ioh_mutations.campaign.seeds import run_seed
 from ioh_mutations.errors import InputError
+from ioh_mutations.text.ranges import parse_number, parse_ranges, spell_ranges
 
 CLEAN = """\
 strategies = ["cma(restarts=none)", "one-plus-one"]

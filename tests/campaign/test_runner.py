@@ -8,13 +8,13 @@ import polars as pl
 import pytest
 
 from ioh_mutations.campaign import runner
-from ioh_mutations.campaign.merge import merge
 from ioh_mutations.campaign.plan import make_plan
 from ioh_mutations.campaign.runner import _column
 from ioh_mutations.campaign.schedule import Schedule, Shard
-from ioh_mutations.campaign.store import Store
-from ioh_mutations.campaign.writer import Writer
 from ioh_mutations.errors import InputError
+from ioh_mutations.store.merge import merge
+from ioh_mutations.store.reader import Store
+from ioh_mutations.store.writer import Writer
 from ioh_mutations.tables import IDENTITY, RUNS
 from tests.campaign.helpers import SMALL, SMALL_RUNS, cli, flags, run, stored
 

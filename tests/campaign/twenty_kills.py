@@ -10,8 +10,10 @@ import signal
 import sys
 from itertools import product
 
-from ioh_mutations.campaign import engines, files, runner, schedule, writer
+from ioh_mutations.campaign import runner, schedule
 from ioh_mutations.campaign.plan import make_plan
+from ioh_mutations.runtime import engines
+from ioh_mutations.store import files, writer
 
 WATCHED = {files.__file__, writer.__file__}
 

@@ -9,11 +9,11 @@ import pytest
 from typer.testing import CliRunner
 
 from ioh_mutations import InputError
-from ioh_mutations.analysis.runs import load
 from ioh_mutations.analysis.runtimes import expected_runtimes
-from ioh_mutations.campaign.store import Store
 from ioh_mutations.cli.app import app
 from ioh_mutations.logs.coco_out import export_coco
+from ioh_mutations.results.runs import load
+from ioh_mutations.store.reader import Store
 from tests.analysis import synthetic
 from tests.analysis.synthetic import Source, run, table
 from tests.logs import cocopp_offline

@@ -11,8 +11,8 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from ioh_mutations import InputError, limits
-from ioh_mutations.analysis.areas import analyze
 from ioh_mutations.logs.iohprofiler_in import open_logs
+from ioh_mutations.workflows.areas import analyze
 from tests.logs.helpers import inspector_areas, log_with_ioh, read, spheres, zip_up
 
 INDEX = "IOHprofiler_f1_Sphere.json"

@@ -15,12 +15,12 @@ from polars.testing import assert_frame_equal
 from typer.testing import CliRunner
 
 from ioh_mutations import InputError
-from ioh_mutations.analysis.areas import analyze
-from ioh_mutations.campaign.store import Store
 from ioh_mutations.cli.app import app
 from ioh_mutations.logs import iohprofiler_out, scenarios
 from ioh_mutations.logs.iohprofiler_out import export_iohanalyzer
+from ioh_mutations.store.reader import Store
 from ioh_mutations.tables import IDENTITY
+from ioh_mutations.workflows.areas import analyze
 from tests.analysis import synthetic
 from tests.analysis.synthetic import Source, run, table
 from tests.logs.helpers import inspected, inspector_areas, read, table_of

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from ioh_mutations import InputError
 from ioh_mutations.analysis.areas import areas
-from ioh_mutations.analysis.runs import load
 from ioh_mutations.logs.coco_out import export_coco
 from ioh_mutations.logs.iohprofiler_in import open_logs
 from ioh_mutations.logs.iohprofiler_out import export_iohanalyzer
+from ioh_mutations.results.runs import load
 from ioh_mutations.tables import RUNS
 from tests.analysis import synthetic
 from tests.logs.helpers import table_of, zip_up
@@ -75,3 +75,20 @@ def test_a_mutated_log_gives_sound_runs_or_a_clear_error(original, data, bounds)
         assert (np.diff([0, *run["trace_evaluations"], run["evaluations"] + 1]) > 0).all()
         assert (np.diff(run["trace_precision"]) <= 0).all()
         assert np.isfinite(run["trace_precision"]).all()
+
+
+@settings(max_examples=30)
+@given(data=st.data())
+def test_damage_to_one_log_leaves_the_other_whole(original, data, tmp_path_factory):
+    folder, files = original
+    runs = synthetic.campaign(samplers=["laplace"], functions=[2], instances=[1, 2, 3])
+    both = tmp_path_factory.mktemp("both")
+    shutil.copytree(folder, both / "damaged")
+    export_iohanalyzer([synthetic.Source(runs)], both / "sound")
+    path = data.draw(st.sampled_from([file for file in files if file.suffix != ".zip"] or [None]))
+    if path:
+        (both / "damaged" / path.relative_to(folder)).write_bytes(
+            data.draw(mutated(path.read_bytes()))
+        )
+    found = table_of(open_logs(both, bounds=(0, np.inf))).filter(sampler="laplace")
+    assert found.sort("instance")["precision"].equals(runs.sort("instance")["precision"])

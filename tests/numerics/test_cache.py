@@ -30,11 +30,11 @@ def draw(cache):
 def test_a_damaged_or_unwritable_cache_only_costs_a_compilation(tmp_path):
     numbers, hits = draw(tmp_path)
     assert hits == 0
-    index = next(tmp_path.rglob("*.nbi"))
-    index.write_bytes(index.read_bytes()[:20])
+    saved = next(tmp_path.rglob("*._draw-*"))
+    saved.write_bytes(saved.read_bytes()[:20])
     assert draw(tmp_path) == (numbers, 0)
     assert draw(tmp_path) == (numbers, 1)
-    assert draw(index / "under a file") == (numbers, 0)
+    assert draw(saved / "under a file") == (numbers, 0)
 
 
 def test_only_what_no_process_has_finished_is_compiled_ahead(tmp_path):

@@ -8,7 +8,6 @@ import pytest
 from scipy import stats
 
 import ioh_mutations as im
-from ioh_mutations.strategies.cma_step import SIGMA
 
 CASES = [(2, "normal"), (5, "standard_cauchy"), (10, "laplace"), (40, "normal")]
 
@@ -47,7 +46,7 @@ def begin(solver, n, function=10):
         distance = np.linalg.norm(points - np.clip(points, -5, 5), axis=1)
         return np.where(distance > 0, 1e20 * distance, problem(points.tolist()))
 
-    return penalised, lambda name: getattr(solver._session.batch.loop.state, name)[..., 0].copy()
+    return penalised, solver.peek
 
 
 def close(ours, reference):
@@ -137,7 +136,7 @@ def test_cma(n, law, elitist, lazy):
             decomposed, decomposed_at = C, generation
         solver.tell(asked, f(asked))
         close(state("m"), m)
-        close(state("scalars")[SIGMA], sigma)
+        close(state("sigma"), sigma)
         close(np.tril(state("C")), np.tril(C))
 
 
@@ -147,7 +146,7 @@ def test_a_restart_is_a_fresh_start_once_sigma_leaves_its_range(elitist):
     _, state = begin(solver, 3)
     generation, z = 0, script("normal", 7, 3)
     while not solver.result.restarts:
-        assert generation == 0 or 1e-16 <= state("scalars")[SIGMA] <= 1e4
+        assert generation == 0 or 1e-16 <= state("sigma") <= 1e4
         x = solver.ask()
         solver.tell(x, np.abs(x - 1).sum(axis=1))
         generation += 1

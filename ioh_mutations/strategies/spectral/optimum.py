@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ioh_mutations.errors import InputError, positive_number, whole_number
+from ioh_mutations.limits import FAR
+from ioh_mutations.problems.objectives import describe
 from ioh_mutations.samplers.parameters import weight_list
 from ioh_mutations.samplers.protocol import Floats
 from ioh_mutations.samplers.stable import Stable
-from ioh_mutations.strategies.base import FAR
-from ioh_mutations.strategies.objectives import describe
 from ioh_mutations.strategies.solver import _evaluate
 from ioh_mutations.strategies.spectral import spsa
 from ioh_mutations.strategies.spectral.measure import Measure, measure

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ioh_mutations.limits import FAR
 from ioh_mutations.numerics.arrays import LaneArray, lane_array, pick
 from ioh_mutations.numerics.elementary import log, power
 from ioh_mutations.numerics.jit import helper, kernel
@@ -13,7 +14,6 @@ from ioh_mutations.numerics.linear import argsort
 from ioh_mutations.numerics.random import STATE_WORDS, fill_uniform, random_state
 from ioh_mutations.samplers.protocol import Floats
 from ioh_mutations.samplers.transforms import to_stable
-from ioh_mutations.strategies.base import FAR
 from ioh_mutations.strategies.spectral.estimator import (
     Equations,
     Room,
@@ -25,7 +25,7 @@ from ioh_mutations.strategies.spectral.estimator import (
 from ioh_mutations.strategies.spectral.measure import Measure
 
 
-class Constants(NamedTuple):
+class StableConstants(NamedTuple):
     alpha: float
     sigma: float
     adapt: bool
@@ -35,7 +35,7 @@ class Constants(NamedTuple):
     equations: Equations
 
 
-class State(NamedTuple):
+class StableState(NamedTuple):
     parent: LaneArray  # [n]
     weights: LaneArray  # [size]
     generator: LaneArray
@@ -49,13 +49,15 @@ class State(NamedTuple):
     factor: LaneArray
 
 
-def constants(of: Measure, sigma: float, adapt: bool, rescale: bool, floor: float) -> Constants:
+def constants(
+    of: Measure, sigma: float, adapt: bool, rescale: bool, floor: float
+) -> StableConstants:
     vectors = lane_array(*of.vectors.shape, fill=of.vectors)
-    return Constants(of.alpha, sigma, adapt, rescale, floor, vectors, equations(of))
+    return StableConstants(of.alpha, sigma, adapt, rescale, floor, vectors, equations(of))
 
 
-def state(of: Measure, n: int, population: int, mu: int) -> State:
-    return State(
+def state(of: Measure, n: int, population: int, mu: int) -> StableState:
+    return StableState(
         parent=lane_array(n),
         weights=lane_array(of.size),
         generator=lane_array(STATE_WORDS, dtype=np.uint64),
@@ -73,7 +75,7 @@ def initial(x0: Floats, weights: Floats, rng: np.random.Generator) -> dict[str, 
 
 
 @kernel
-def ask(c: Constants, s: State, z: LaneArray, x: LaneArray) -> None:
+def ask(c: StableConstants, s: StableState, z: LaneArray, x: LaneArray) -> None:
     """Step 1: each step is Σ γᵢ^(1/α) Zᵢ sᵢ, with Zᵢ from S_α(1, 1, 0) (equation 13)."""
     (population, n), (m, d), variates = x.shape, c.vectors.shape, s.variates[0]
     fill_uniform(s.generator, variates)
@@ -98,7 +100,7 @@ def ask(c: Constants, s: State, z: LaneArray, x: LaneArray) -> None:
 
 
 @helper
-def _adapt(c: Constants, s: State) -> None:
+def _adapt(c: StableConstants, s: StableState) -> None:
     """Step 3. If every weight is estimated as zero, the old ones stay."""
     for rank in range(len(s.selected)):
         for j in range(len(s.parent)):
@@ -115,7 +117,7 @@ def _adapt(c: Constants, s: State) -> None:
 
 
 @kernel
-def tell(c: Constants, s: State, x: LaneArray, f: LaneArray) -> None:
+def tell(c: StableConstants, s: StableState, x: LaneArray, f: LaneArray) -> None:
     """Steps 2 to 4: the μ best steps give the weights, and the best point is the next parent."""
     argsort(f, len(f), s.order)
     if c.adapt:

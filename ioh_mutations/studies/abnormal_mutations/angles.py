@@ -5,12 +5,12 @@ import polars as pl
 from matplotlib.figure import Figure
 from scipy import stats
 
+from ioh_mutations.analysis.uncertainty import share
 from ioh_mutations.samplers import BASELINE_NAMES
 from ioh_mutations.samplers.protocol import Floats
 from ioh_mutations.studies import drawing
 from ioh_mutations.studies.context import Context
 from ioh_mutations.studies.trials import vectors
-from ioh_mutations.studies.uncertainty import share
 
 _EDGES = np.linspace(0, 360, 73)
 

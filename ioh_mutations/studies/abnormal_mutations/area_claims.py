@@ -6,6 +6,7 @@ from itertools import product
 import polars as pl
 
 from ioh_mutations.analysis.statistics import estimate
+from ioh_mutations.analysis.uncertainty import Estimate, ratio
 from ioh_mutations.analysis.verdicts import Pair, differences
 from ioh_mutations.problems.catalog import BBOB_NAMES
 from ioh_mutations.samplers import BASELINE_NAMES
@@ -16,7 +17,6 @@ from ioh_mutations.studies.abnormal_mutations.published import (
     STRATEGIES,
 )
 from ioh_mutations.studies.context import Context
-from ioh_mutations.studies.uncertainty import Estimate, ratio
 
 MEASURE = "paper-area"
 TOLERANCE = 0.015

@@ -2,18 +2,19 @@
 
 import polars as pl
 
-from ioh_mutations.analysis import baselines, plots
 from ioh_mutations.analysis.areas import areas
 from ioh_mutations.analysis.curves import ecdf
-from ioh_mutations.analysis.legend import Legend
-from ioh_mutations.analysis.runs import Results, load, open_sources
-from ioh_mutations.campaign.ranges import spell_ranges
 from ioh_mutations.errors import InputError
 from ioh_mutations.problems.catalog import BBOB_NAMES
+from ioh_mutations.report import plots
+from ioh_mutations.report.legend import Legend
+from ioh_mutations.results import baselines
+from ioh_mutations.results.runs import Results, load, open_sources
 from ioh_mutations.studies.abnormal_mutations import area_claims
 from ioh_mutations.studies.abnormal_mutations.area_claims import MEASURE
 from ioh_mutations.studies.context import Context
 from ioh_mutations.studies.page import markdown_table, plain
+from ioh_mutations.text.ranges import spell_ranges
 
 _BBOB = pl.col("function").is_in(list(BBOB_NAMES))
 

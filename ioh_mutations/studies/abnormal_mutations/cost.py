@@ -8,11 +8,11 @@ import numpy as np
 import polars as pl
 from matplotlib.figure import Figure
 
-from ioh_mutations.analysis import style
+from ioh_mutations.analysis.uncertainty import mean, ratio
+from ioh_mutations.report import style
 from ioh_mutations.studies.abnormal_mutations.published import LAWS
 from ioh_mutations.studies.context import Context
 from ioh_mutations.studies.trials import blame
-from ioh_mutations.studies.uncertainty import mean, ratio
 
 SOURCES = ("SciPy", "ioh-mutations")
 _BLOCK, _N = 1000, 10  # our samplers draw in blocks, as in a run

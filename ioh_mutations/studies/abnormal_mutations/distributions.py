@@ -8,6 +8,7 @@ import polars as pl
 from matplotlib.figure import Figure
 from scipy import stats
 
+from ioh_mutations.analysis.uncertainty import mean
 from ioh_mutations.samplers.norms import lacks_moment
 from ioh_mutations.samplers.protocol import Floats
 from ioh_mutations.studies import drawing
@@ -15,7 +16,6 @@ from ioh_mutations.studies.abnormal_mutations.published import ENTROPY, KURTOSIS
 from ioh_mutations.studies.context import Context
 from ioh_mutations.studies.page import markdown_table
 from ioh_mutations.studies.trials import vectors
-from ioh_mutations.studies.uncertainty import mean
 
 MOMENTS = ("mean", "variance", "skewness", "excess_kurtosis")
 _BATCHES = 20

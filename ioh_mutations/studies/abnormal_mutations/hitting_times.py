@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 from matplotlib.figure import Figure
 
+from ioh_mutations.analysis.uncertainty import Estimate, mean, ratio
 from ioh_mutations.samplers import BASELINE_NAMES
 from ioh_mutations.samplers.modifiers import Normalized, Sphered
 from ioh_mutations.studies import drawing
@@ -13,7 +14,6 @@ from ioh_mutations.studies.abnormal_mutations.published import GAUSSIANS_RIVALS,
 from ioh_mutations.studies.abnormal_mutations.step_sizes import Spheres
 from ioh_mutations.studies.context import Context
 from ioh_mutations.studies.trials import blocks, outcomes
-from ioh_mutations.studies.uncertainty import Estimate, mean, ratio
 
 FORMS = {"standard": lambda sampler: sampler, "normalized": Normalized, "sphered": Sphered}
 Means = dict[tuple[str, int, str], Estimate]  # by form, n and sampler

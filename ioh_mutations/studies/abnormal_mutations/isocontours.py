@@ -8,14 +8,13 @@ import numpy as np
 import polars as pl
 from matplotlib.figure import Figure
 
-from ioh_mutations.analysis import style
+from ioh_mutations.analysis.uncertainty import median
+from ioh_mutations.report import style
 from ioh_mutations.samplers.protocol import Floats
 from ioh_mutations.strategies.cma import CMAES
-from ioh_mutations.strategies.cma_step import SIGMA
 from ioh_mutations.studies import drawing
 from ioh_mutations.studies.context import Context
 from ioh_mutations.studies.trials import blame, vectors
-from ioh_mutations.studies.uncertainty import median
 
 START = (3.0, 3.0)
 # Of condition 100, and at an angle to the axes.
@@ -38,8 +37,7 @@ def generations(
     while True:
         with blame(sampler, 2):
             x = solver.ask()
-        s = solver._current().batch.loop.state
-        yield s.m[:, 0].copy(), s.scalars[SIGMA, 0] * s.B[..., 0] * s.D[:, 0], x
+        yield solver.peek("m"), solver.peek("sigma") * solver.peek("B") * solver.peek("D"), x
         solver.tell(x, np.einsum("ki,ij,kj->k", x, hessian, x))
 
 

@@ -6,12 +6,12 @@ import numpy as np
 import polars as pl
 from matplotlib.figure import Figure
 
+from ioh_mutations.analysis.uncertainty import Estimate, mean, ratio
 from ioh_mutations.samplers.norms import row_norms
 from ioh_mutations.studies import drawing
 from ioh_mutations.studies.abnormal_mutations.published import FINITE_VARIANCE
 from ioh_mutations.studies.context import Context
 from ioh_mutations.studies.trials import vectors
-from ioh_mutations.studies.uncertainty import Estimate, mean, ratio
 
 DIMENSIONS = (2, 3, 5, 10, 20, 30, 40, 50, 70, 100)
 _BATCHES = 10

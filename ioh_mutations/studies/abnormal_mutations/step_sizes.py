@@ -8,13 +8,13 @@ import polars as pl
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
+from ioh_mutations.analysis.uncertainty import mean, ratio
 from ioh_mutations.samplers.protocol import Floats
 from ioh_mutations.strategies.one_plus_one import OnePlusOneES
 from ioh_mutations.studies import drawing
 from ioh_mutations.studies.abnormal_mutations.published import GAUSSIANS_RIVALS, SPHERE_DIMENSIONS
 from ioh_mutations.studies.context import Context
 from ioh_mutations.studies.trials import blocks, outcomes
-from ioh_mutations.studies.uncertainty import mean, ratio
 
 _POINTS = 80
 
@@ -31,7 +31,7 @@ def log_sigma(improvements: NDArray[np.int64], times: NDArray[np.int64], n: int)
     The first evaluation, and so the first improvement, is that of the start point.
     """
     solver = OnePlusOneES()
-    up, down = np.log10(solver._constants(n, 0))
+    up, down = np.log10(solver.constants(n, 0))
     successes = np.searchsorted(improvements, times, side="right") - 1
     return np.log10(solver.sigma0) + successes * up + (times - 1 - successes) * down
 

@@ -5,12 +5,12 @@ import polars as pl
 from matplotlib.figure import Figure
 from scipy import stats
 
-from ioh_mutations.analysis import style
+from ioh_mutations.analysis.uncertainty import median, share
+from ioh_mutations.report import style
 from ioh_mutations.samplers import sampler
 from ioh_mutations.samplers.protocol import Floats
 from ioh_mutations.studies import drawing
 from ioh_mutations.studies.context import Context
-from ioh_mutations.studies.uncertainty import median, share
 
 POINTS = 10_000
 FACTORS = {"gaussian": 1.4826, "cauchy": 1.0}

@@ -7,11 +7,11 @@ import polars as pl
 from matplotlib.figure import Figure
 from scipy import special, stats
 
-from ioh_mutations.analysis import style
+from ioh_mutations.analysis.uncertainty import mean
+from ioh_mutations.report import style
 from ioh_mutations.samplers import sampler
 from ioh_mutations.samplers.protocol import Floats
 from ioh_mutations.studies.context import Context
-from ioh_mutations.studies.uncertainty import mean
 
 N = 10
 _PER_DECADE = 50

@@ -9,13 +9,13 @@ import polars as pl
 from matplotlib.figure import Figure
 from scipy import stats
 
-from ioh_mutations.analysis import style
 from ioh_mutations.analysis.statistics import holm
+from ioh_mutations.analysis.uncertainty import mean, share
+from ioh_mutations.report import style
 from ioh_mutations.samplers.protocol import Floats
 from ioh_mutations.studies.context import Context
 from ioh_mutations.studies.page import markdown_table, plain
 from ioh_mutations.studies.trials import outcomes
-from ioh_mutations.studies.uncertainty import mean, share
 
 DIMENSIONS = (3, 5, 10)
 PROBLEMS = {"axis-parallel": "rastrigin", "rotated": "rastrigin(rotated=true)"}

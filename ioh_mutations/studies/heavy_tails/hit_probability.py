@@ -8,12 +8,12 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
-from ioh_mutations.analysis import style
+from ioh_mutations.analysis.uncertainty import share
+from ioh_mutations.report import style
 from ioh_mutations.samplers import sampler
 from ioh_mutations.samplers.protocol import Floats
 from ioh_mutations.studies import drawing
 from ioh_mutations.studies.context import Context
-from ioh_mutations.studies.uncertainty import share
 
 DIMENSIONS = (2, 3, 5, 10, 20)
 DISTANCES = (1.0, 1.2, 1.5, 2.0, 3.0, 6.0, 10.0)

@@ -7,13 +7,13 @@ import polars as pl
 from matplotlib.figure import Figure
 
 from ioh_mutations import problems
-from ioh_mutations.analysis import style
+from ioh_mutations.analysis.uncertainty import median, ratio
+from ioh_mutations.report import style
 from ioh_mutations.samplers import sampler
 from ioh_mutations.strategies.annealed import AnnealedEA
 from ioh_mutations.studies import drawing
 from ioh_mutations.studies.context import Context
 from ioh_mutations.studies.trials import hitting_time, outcomes
-from ioh_mutations.studies.uncertainty import median, ratio
 
 THETA = {"gaussian": 0.25, "cauchy": 0.01}
 PUBLISHED = {"gaussian": 80_000, "cauchy": 9_000}

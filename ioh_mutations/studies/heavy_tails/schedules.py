@@ -7,11 +7,11 @@ import polars as pl
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from ioh_mutations.analysis import style
+from ioh_mutations.analysis.uncertainty import Estimate, mean, ratio
+from ioh_mutations.report import style
 from ioh_mutations.studies import drawing
 from ioh_mutations.studies.context import Context
 from ioh_mutations.studies.heavy_tails.final_values import Case, anneal
-from ioh_mutations.studies.uncertainty import Estimate, mean, ratio
 
 N = 5
 USUAL = (3, -3)  # exponents of θ_start and θ_final

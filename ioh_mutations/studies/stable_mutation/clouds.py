@@ -3,10 +3,10 @@
 import numpy as np
 import polars as pl
 
-from ioh_mutations.analysis import style
+from ioh_mutations.analysis import uncertainty
+from ioh_mutations.report import style
 from ioh_mutations.samplers.protocol import Floats
 from ioh_mutations.samplers.stable import Spectral
-from ioh_mutations.studies import uncertainty
 from ioh_mutations.studies.context import Context
 from ioh_mutations.studies.stable_mutation.walks import circle
 

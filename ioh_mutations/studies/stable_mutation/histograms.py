@@ -6,9 +6,9 @@ from itertools import product
 import numpy as np
 import polars as pl
 
-from ioh_mutations.analysis import style
+from ioh_mutations.analysis import uncertainty
+from ioh_mutations.report import style
 from ioh_mutations.samplers.protocol import Floats
-from ioh_mutations.studies import uncertainty
 from ioh_mutations.studies.context import Context
 
 ALPHAS, MUS, START = (0.5, 1.0, 1.5, 2.0), (10, 40, 70), (10.0, 10.0)

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from ioh_mutations.analysis import style
+from ioh_mutations.analysis import uncertainty
+from ioh_mutations.report import style
 from ioh_mutations.samplers.protocol import Floats
 from ioh_mutations.strategies.stable_es import StableES
-from ioh_mutations.studies import uncertainty
 from ioh_mutations.studies.context import Context
 from ioh_mutations.studies.stable_mutation.walks import circle, walk
 
@@ -27,7 +27,7 @@ VARIANTS: dict[str, dict[str, Any]] = {
 DOWNHILL = 5  # the index of s₆ = −(1, 1)/√2
 
 
-class Unit(NamedTuple):
+class Descents(NamedTuple):
     variant: str
     e1: int
     runs: int
@@ -39,7 +39,7 @@ def quadratic(e1: float, x: Floats) -> Floats:
     return (e1 * (x[..., 1] - x[..., 0]) ** 2 + (x[..., 1] + x[..., 0]) ** 2 / e1) / 2
 
 
-def descend(unit: Unit, seed: int) -> pl.DataFrame:
+def descend(unit: Descents, seed: int) -> pl.DataFrame:
     settings = VARIANTS[unit.variant]
     solver = StableES(alpha=0.5, lambda_=20, mu=10, x0=START, seed=seed, **settings)
     function = partial(quadratic, unit.e1)
@@ -134,7 +134,7 @@ def _draw(context: Context, runs: pl.DataFrame) -> None:
     context.figure("figure-2", figure, f"{caption} Dashed lines are our controls.")
 
 
-def _summary(runs: pl.DataFrame, unit: Unit) -> dict[str, Any]:
+def _summary(runs: pl.DataFrame, unit: Descents) -> dict[str, Any]:
     values = _values(runs, unit.variant, unit.e1)
     median = uncertainty.median(values[:, -1])
     return unit._asdict() | {
@@ -149,7 +149,7 @@ def _summary(runs: pl.DataFrame, unit: Unit) -> dict[str, Any]:
 
 def run(context: Context) -> None:
     count, generations = (4, 25) if context.quick else (50, 300)
-    units = [Unit(name, e1, count, generations) for e1 in PANELS.values() for name in VARIANTS]
+    units = [Descents(name, e1, count, generations) for e1 in PANELS.values() for name in VARIANTS]
     runs = context.run(descend, units)
     context.note(
         f"α = 0.5, λ = 20, μ = 10, σ = 1, {count} runs. A1 has four fixed weights, A2 adapts them, "

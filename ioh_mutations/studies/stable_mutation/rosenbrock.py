@@ -18,7 +18,7 @@ from ioh_mutations.studies.stable_mutation.histograms import ALPHAS, MUS, READIN
 from ioh_mutations.studies.stable_mutation.walks import circle, walk
 
 
-class Unit(NamedTuple):
+class Judgements(NamedTuple):
     reading: str
     alpha: float
     first_run: int
@@ -31,7 +31,7 @@ def _function(x: Floats) -> Floats:
     return rosenbrock.py_func(x[..., 0], x[..., 1])
 
 
-def judge(unit: Unit, seed: int) -> pl.DataFrame:
+def judge(unit: Judgements, seed: int) -> pl.DataFrame:
     """At each parent, the cost of the estimated, of equal and of the optimal weights."""
     rng, support, rescale = (
         np.random.default_rng(seed),
@@ -72,7 +72,7 @@ def run(context: Context) -> None:
         (2, 2, 4, 1000) if context.quick else (128, 16, 20, 10**5)
     )
     units = [
-        Unit(reading, alpha, first, together, generations, samples)
+        Judgements(reading, alpha, first, together, generations, samples)
         for reading in READINGS
         for alpha in ALPHAS
         for first in range(0, runs, together)

@@ -1,0 +1,1 @@
+"""The 24 BBOB functions, compiled."""

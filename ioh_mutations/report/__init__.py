@@ -1,0 +1,1 @@
+"""Tables in; pages, figures, CSV and LaTeX out."""

@@ -1,0 +1,88 @@
+"""The look of every figure: colours, safe labels, and saving as PNG and PDF.
+
+Figures are made without pyplot, so that a notebook's own settings and back end stay as they are.
+"""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import cycle
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+from matplotlib.figure import Figure
+
+from ioh_mutations.report.formats import printable
+
+# Okabe and Ito's palette, then Paul Tol's muted one: both are made for colour-blind readers.
+BASELINE_COLOURS = {
+    "cauchy": "#D55E00",
+    "double-weibull": "#CC79A7",
+    "gaussian": "#0072B2",
+    "laplace": "#009E73",
+    "logistic": "#E69F00",
+    "uniform": "#56B4E9",
+}
+OTHER_COLOURS = (
+    *("#000000", "#882255", "#999933", "#332288", "#44AA99"),
+    *("#AA4499", "#117733", "#CC6677", "#888888", "#DDCC77"),
+)
+MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
+
+_SETTINGS: dict[str, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "grid.color": "#E4E4E4",
+    "legend.frameon": False,
+    "lines.linewidth": 1.4,
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+    "savefig.dpi": 150,
+}
+
+
+def colours(names: Iterable[str]) -> dict[str, str]:
+    """A colour for each sampler. The baselines have theirs; others take the next, in order."""
+    spare = cycle(OTHER_COLOURS)
+    return {name: BASELINE_COLOURS.get(name) or next(spare) for name in dict.fromkeys(names)}
+
+
+def label(text: str, width: int = 48) -> str:
+    """A user's text for a figure: on one line, cut in the middle if long, never mathematics."""
+    text = printable(text)
+    if len(text) > width:
+        text = f"{text[: width // 2]}…{text[len(text) - (width - 1) // 2 :]}"
+    # Legends skip a label that starts with an underscore.
+    return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+@contextmanager
+def theme() -> Iterator[None]:
+    """Our settings in place of the user's. Draw and save inside it; it also decorates functions."""
+    with matplotlib.style.context(["default", _SETTINGS]):
+        yield
+
+
+def figure(width: float, height: float) -> Figure:
+    """An empty figure of this size in inches, which lays itself out."""
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def save(fig: Figure, stem: Path) -> Path:
+    """Write `stem`.png and `stem`.pdf, and return the path of the PNG."""
+    stem.parent.mkdir(parents=True, exist_ok=True)
+    png = stem.with_name(f"{stem.name}.png")
+    with theme(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        # Left to itself, savefig lays the figure out and draws it twice for each format.
+        if engine := fig.get_layout_engine():
+            engine.execute(fig)
+            fig.set_layout_engine(None)
+        fig.savefig(png, metadata={"Software": None})
+        fig.savefig(png.with_suffix(".pdf"), metadata={"CreationDate": None})
+    return png

@@ -1,0 +1,1 @@
+"""Campaigns, logs and shipped baselines, loaded into one table of runs."""

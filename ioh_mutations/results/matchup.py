@@ -1,0 +1,129 @@
+"""A sampler against its baselines: what was asked, and the runs that answer it."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import polars as pl
+
+from ioh_mutations.analysis.measures import check_measure
+from ioh_mutations.analysis.verdicts import Pair, VerdictSettings
+from ioh_mutations.errors import InputError, positive_number
+from ioh_mutations.results import baselines
+from ioh_mutations.results.runs import Results, load
+from ioh_mutations.store.files import write_whole
+from ioh_mutations.store.reader import Store, is_store
+from ioh_mutations.store.settings import Settings
+from ioh_mutations.tables import IDENTITY, RUNS
+from ioh_mutations.text.decoding import read_text
+from ioh_mutations.text.ranges import spell_ranges
+
+RECORD = "comparison.json"
+# A sampler that is also one of its baselines needs a second, independent set of runs.
+OTHER_SEED = "other-seed"
+
+
+@dataclass(frozen=True)
+class Matchup:
+    """The latest comparison in a folder. It is saved there, so that `report` can repeat it."""
+
+    sampler: str
+    baselines: list[str]
+    strategies: list[str]
+    functions: list[int]
+    dimensions: list[int]
+    instances: list[int]
+    repetitions: int
+    measure: str
+    margin: float
+    shipped: list[str]  # the baselines whose shipped runs may be used
+
+    def save(self, folder: Path) -> None:
+        write_whole(folder / RECORD, (json.dumps(asdict(self)) + "\n").encode())
+
+    @staticmethod
+    def read(folder: Path) -> "Matchup":
+        try:
+            saved = Matchup(**json.loads(read_text(folder / RECORD)))
+            check_measure(saved.measure)
+            positive_number("margin", saved.margin)
+            RUNS.to_frame().filter(saved.selected(), saved.is_baseline())
+            saved.question()
+        except (ValueError, TypeError, RecursionError, pl.exceptions.PolarsError):
+            raise InputError(
+                f"{folder / RECORD} is damaged. Run compare again, or delete the file."
+            ) from None
+        return saved
+
+    @property
+    def subject(self) -> str:
+        """The sampler's name in the report."""
+        return f"{self.sampler} (new)" if self.sampler in self.baselines else self.sampler
+
+    def question(self) -> VerdictSettings:
+        pairs = [Pair(s, self.subject, s, b) for s in self.strategies for b in self.baselines]
+        return VerdictSettings(self.measure, self.margin, self.subject, pairs)
+
+    def shipped_for(self, baseline: str, settings: Settings) -> dict[int, dict]:
+        """The descriptions of the dimensions in which this baseline's shipped runs may stand in."""
+        return {
+            dimension: shipped
+            for dimension, shipped in baselines.fitting(settings).items()
+            if dimension in self.dimensions
+            and baseline in self.shipped
+            and baseline in shipped["samplers"]
+            and (baseline, settings.seed) != (self.sampler, shipped["settings"]["seed"])
+        }
+
+    def selected(self) -> pl.Expr:
+        return pl.all_horizontal(
+            pl.col("strategy").is_in(self.strategies),
+            pl.col("function").is_in(self.functions),
+            pl.col("dimension").is_in(self.dimensions),
+            pl.col("instance").is_in(self.instances),
+            pl.col("repetition") <= self.repetitions,
+        )
+
+    def is_baseline(self) -> pl.Expr:
+        return pl.col("sampler").is_in(self.baselines)
+
+    def gather(self, folder: Path) -> Results:
+        """The selected runs: those in the folder, and shipped ones for baselines that it lacks."""
+        store = Store.open(folder)
+        results = load({"this folder": store}, curves=True)
+        runs = results.runs.with_columns(pl.col("sampler").replace(self.sampler, self.subject))
+        runs = runs.filter(
+            self.selected(), self.is_baseline() | (pl.col("sampler") == self.subject)
+        )
+        notes, settings = results.notes, {"comparison": self._description(), **results.settings}
+
+        others = []
+        if self.subject != self.sampler and is_store(folder / OTHER_SEED):
+            second = load({OTHER_SEED: Store.open(folder / OTHER_SEED)}, curves=True)
+            others.append(second.runs.filter(self.selected(), sampler=self.sampler))
+            notes, settings = notes + second.notes, settings | second.settings
+        runs = pl.concat([runs, *others])
+
+        usable = {name: self.shipped_for(name, store.manifest.settings) for name in self.baselines}
+        for dimension in self.dimensions:
+            if names := [name for name in usable if dimension in usable[name]]:
+                shipped = baselines.read(
+                    [dimension], self.selected(), pl.col("sampler").is_in(names)
+                )
+                shipped = shipped.join(runs.select(IDENTITY), IDENTITY, how="anti")
+                if shipped.height:
+                    runs = pl.concat([runs, shipped.select(runs.columns)])
+                    described = usable[names[0]][dimension]
+                    settings[f"shipped baselines, {dimension}-D"] = {
+                        "runs used": shipped.height,
+                        **{key: described[key] for key in ("settings", "versions", "rebuild")},
+                    }
+        return Results(runs.sort(IDENTITY), notes, settings)
+
+    def _description(self) -> dict[str, object]:
+        ranges = ("functions", "dimensions", "instances")
+        return {
+            key: spell_ranges(value) if key in ranges else value
+            for key, value in asdict(self).items()
+            if key != "shipped"
+        }

@@ -1,0 +1,1 @@
+"""What runs a strategy: lanes, the loop, the referee and the two engines."""

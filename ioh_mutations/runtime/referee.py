@@ -1,0 +1,168 @@
+"""The referee of a run: bound penalty, count of evaluations, best point, trace and stopping."""
+
+import math
+from typing import Any, NamedTuple
+
+from ioh_mutations.limits import FAR
+from ioh_mutations.numerics.arrays import LaneArray, lane_array, lane_record
+from ioh_mutations.numerics.elementary import log
+from ioh_mutations.numerics.jit import helper, inline
+from ioh_mutations.numerics.lanes import (
+    WIDTH,
+    Lanes,
+    Mask,
+    any_lane,
+    fabs,
+    floor,
+    in_lane,
+    maximum,
+    minimum,
+    splat,
+    sqrt,
+    where,
+)
+from ioh_mutations.problems.objectives import PENALTY, TARGET
+
+LEVELS_PER_DECADE = 100
+TRACE_ROOM = 1024  # a longer trace is moved out between blocks
+
+# A run has stalled if, for a whole window, it stayed this close to one point, and gained so
+# little that the rest of its budget at that pace would add under this share to its precision.
+STALL_REACH, STALL_GAIN = 1e-3, 1e-3
+
+RUNNING, SOLVED, SPENT, STALLED, RESIZING, IDLE = range(6)
+
+
+class Rules(NamedTuple):
+    budget: float
+    window: float  # evaluations between two looks for a stall; infinite for none
+    grows: bool  # a run that restarts leaves the batch
+    every_improvement: bool
+    lower: LaneArray  # [n]
+    upper: LaneArray  # [n]
+
+
+class Tally:
+    """The numbers that the referee keeps of a run, and their values before it begins."""
+
+    status: Lanes = IDLE
+    f_opt: Lanes
+    evaluations: Lanes
+    restarts: Lanes
+    best_f: Lanes = math.inf
+    best_at: Lanes  # the evaluation that found it
+    level: Lanes = math.inf  # of the last entry in the trace
+    entries: Lanes  # in the trace
+    reach: Lanes = math.inf  # how far the points of this window lie from its anchor
+    window_f: Lanes = math.inf  # the best value when the window began
+    window_at: Lanes
+
+
+class Progress(NamedTuple):
+    tally: Any  # a record of `Tally`
+    best_x: LaneArray  # [n]
+    anchor: LaneArray  # [n], the first point of the window
+    trace: LaneArray  # [entry, 2]: the evaluation and its precision
+
+
+def stall_window(n: int, population: int) -> int:
+    return max(1000 + 200 * n, 60 * population)
+
+
+def new_progress(n: int, block: int) -> Progress:
+    """Idle lanes, with room for the trace of a block of evaluations."""
+    return Progress(
+        lane_record(Tally), lane_array(n), lane_array(n), lane_array(TRACE_ROOM + block, 2)
+    )
+
+
+def first_tally(f_opt: float) -> dict[str, float]:
+    tally = {name: getattr(Tally, name, 0.0) for name in Tally.__annotations__}
+    return tally | {"status": RUNNING, "f_opt": f_opt}
+
+
+@helper
+def confine(rules: Rules, p: Progress, x: LaneArray, penalty: LaneArray) -> None:
+    """Make the points finite, and set each one's penalty: zero in the box, infinite if lost."""
+    reach = p.tally.reach
+    for k in range(len(x)):
+        square = largest = splat(0.0)
+        for i in range(x.shape[1]):
+            x[k, i] = here = maximum(minimum(x[k, i], FAR), -FAR)  # NaN becomes FAR
+            excess = maximum(maximum(here - rules.upper[i], rules.lower[i] - here), 0.0)
+            square += excess * excess
+            largest = maximum(fabs(here - p.anchor[i]), largest)
+        reach = maximum(largest, reach)
+        penalty[k] = where(largest > 0.5 * FAR, math.inf, PENALTY * sqrt(square))
+    p.tally.reach = reach
+
+
+@inline
+def _level(precision: Lanes) -> Lanes:
+    """A number that falls whenever the precision reaches a level of the grid.
+
+    It counts each level twice, just above and just below, so that rounding hides no crossing.
+    """
+    place = log(precision) * (LEVELS_PER_DECADE / math.log(10.0))
+    return floor(place + 1e-9) + floor(place - 1e-9)
+
+
+@inline
+def _append(p: Progress, lanes: Mask, precision: Lanes) -> None:
+    t = p.tally
+    for lane in range(WIDTH):  # an entry that is not counted is overwritten later
+        entry = int(in_lane(t.entries, lane))
+        p.trace[entry, 0, lane] = in_lane(t.evaluations, lane)
+        p.trace[entry, 1, lane] = in_lane(precision, lane)
+    t.entries += where(lanes, 1.0, 0.0)
+
+
+@helper
+def record(rules: Rules, p: Progress, x: LaneArray, f: LaneArray, penalty: LaneArray) -> None:
+    """Count a generation point by point, and replace in `f` what may not be ranked as it is."""
+    t = p.tally
+    for k in range(len(x)):
+        valid = (penalty[k] == 0.0) & (fabs(f[k]) < math.inf)
+        f[k] = where(valid, f[k], where(penalty[k] > 0.0, penalty[k], math.inf))
+        running = t.status == RUNNING
+        t.evaluations += where(running, 1.0, 0.0)
+        better, first = running & valid & (f[k] < t.best_f), running & (t.evaluations == 1.0)
+        solved = better & (f[k] - t.f_opt <= TARGET)
+        if any_lane(better | first):
+            t.best_f = where(better, f[k], t.best_f)
+            t.best_at = where(better, t.evaluations, t.best_at)
+            for i in range(x.shape[1]):
+                p.best_x[i] = where(better, x[k, i], p.best_x[i])
+            no_progress = minimum(maximum(f[k], PENALTY), PENALTY * FAR)
+            precision = where(valid, maximum(f[k] - t.f_opt, 0.0), no_progress)
+            level = where(better, _level(precision), t.level)
+            notable = first | (better if rules.every_improvement else level < t.level)
+            t.level = level
+            if any_lane(notable):
+                _append(p, notable, precision)
+        spent = running & (t.evaluations >= rules.budget)
+        t.status = where(solved, SOLVED, where(spent, SPENT, t.status))
+
+
+@inline
+def count_restarts(rules: Rules, p: Progress, restarted: Mask) -> None:
+    restarted &= p.tally.status == RUNNING
+    p.tally.restarts += where(restarted, 1.0, 0.0)
+    if rules.grows:
+        p.tally.status = where(restarted, RESIZING, p.tally.status)
+
+
+@helper
+def look_for_stalls(rules: Rules, p: Progress, x: LaneArray) -> None:
+    """Close the windows that are over, and begin the next ones at the last generation's x."""
+    t = p.tally
+    length = t.evaluations - t.window_at
+    over = (t.status == RUNNING) & (length >= rules.window)
+    prospect = (t.window_f - t.best_f) * (rules.budget - t.evaluations) / length
+    stalled = (t.reach < STALL_REACH) & (prospect < STALL_GAIN * (t.best_f - t.f_opt))
+    t.status = where(over & stalled, STALLED, t.status)
+    t.reach = where(over, 0.0, t.reach)
+    t.window_f = where(over, t.best_f, t.window_f)
+    t.window_at = where(over, t.evaluations, t.window_at)
+    for i in range(x.shape[1]):
+        p.anchor[i] = where(over & (fabs(x[0, i]) < 0.25 * FAR), x[0, i], p.anchor[i])

@@ -1,0 +1,1 @@
+"""Users' code and SciPy's distributions, made to look like built-in samplers."""

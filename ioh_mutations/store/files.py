@@ -1,0 +1,80 @@
+"""The files of a store. Each is written whole and renamed into place."""
+
+import hashlib
+import io
+import os
+from pathlib import Path
+
+import polars as pl
+
+from ioh_mutations.errors import InputError
+from ioh_mutations.store.manifest import Manifest
+
+MANIFEST = "campaign.json"
+FAILURES = "failures.jsonl"
+RUNS_FOLDER = "runs"
+LOCK = ".lock"
+UNFINISHED = ".unfinished"
+# A file of runs is named after its checksum. Parquet alone misses damage inside a column.
+_RUN_FILES = "part-" + "[0-9a-f]" * 16 + ".parquet"
+_METADATA_KEY = "ioh-mutations"
+_SYSTEM_FILES = {"thumbs.db", "desktop.ini", "lost+found"}
+
+
+def contents(folder: Path) -> list[str]:
+    """The names in a folder, if it exists, without hidden files and the operating system's."""
+    try:
+        names = sorted(path.name for path in folder.iterdir())
+    except FileNotFoundError:
+        return []
+    except OSError as error:
+        raise InputError(f"Cannot use {folder} as a folder: {error.strerror}.") from None
+    return [name for name in names if name[0] != "." and name.lower() not in _SYSTEM_FILES]
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """Write so that, whatever happens, `path` has either its old content or all of `data`."""
+    temporary = path.with_name(f".{os.getpid()}{UNFINISHED}")
+    try:
+        with temporary.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        temporary.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def run_files(folder: Path) -> list[Path]:
+    """The store's files of runs, in a fixed order."""
+    return sorted((folder / RUNS_FOLDER).glob(_RUN_FILES))
+
+
+def write_runs(folder: Path, runs: pl.DataFrame, manifest: Manifest) -> Path:
+    """Add one file of runs to a store."""
+    own = manifest.restricted(set(runs["sampler"].unique()), set(runs["function"].unique()))
+    buffer = io.BytesIO()
+    runs.write_parquet(
+        buffer, compression="zstd", statistics=False, metadata={_METADATA_KEY: own.to_json()}
+    )
+    data = buffer.getvalue()
+    path = folder / RUNS_FOLDER / _name_for(data)
+    write_whole(path, data)
+    return path
+
+
+def read_intact(path: Path) -> bytes | None:
+    """The content of a file of runs, or None if it is damaged."""
+    data = path.read_bytes()
+    return data if path.name == _name_for(data) else None
+
+
+def manifest_in(data: bytes) -> Manifest:
+    """The manifest that a file of runs carries."""
+    return Manifest.from_json(pl.read_parquet_metadata(io.BytesIO(data))[_METADATA_KEY])
+
+
+def _name_for(data: bytes) -> str:
+    return f"part-{hashlib.sha256(data).hexdigest()[:16]}.parquet"

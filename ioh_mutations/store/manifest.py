@@ -1,0 +1,164 @@
+"""What a store says about itself: its settings, the runs planned, and the code that ran them."""
+
+import json
+import platform
+from dataclasses import asdict, dataclass, field
+from importlib.metadata import version
+from math import prod
+from typing import Any
+
+from ioh_mutations import __version__, limits
+from ioh_mutations.errors import InputError
+from ioh_mutations.store.settings import Settings
+from ioh_mutations.text.ranges import parse_number, parse_ranges, spell_ranges
+
+FORMAT = 1
+
+
+class NewerFormatError(InputError):
+    """A later release wrote this store."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A selection of runs: every combination of these, with the numbers in increasing order."""
+
+    dimensions: tuple[int, ...]
+    functions: tuple[int, ...]
+    algorithms: tuple[tuple[str, str], ...]  # strategy and sampler
+    instances: tuple[int, ...]
+    repetitions: int
+
+    @property
+    def axes(self) -> tuple[tuple[Any, ...], ...]:
+        repetitions = tuple(range(1, self.repetitions + 1))
+        return self.dimensions, self.functions, self.algorithms, self.instances, repetitions
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(map(len, self.axes))
+
+    @property
+    def size(self) -> int:
+        return prod(self.shape)
+
+    def covers(self, other: "Grid") -> bool:
+        return all(set(a) >= set(b) for a, b in zip(self.axes, other.axes, strict=True))
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """A store's description. Each file of runs carries its own, so a lost one can be rebuilt."""
+
+    settings: Settings
+    grids: tuple[Grid, ...]
+    samplers: dict[str, str]  # name: fingerprint of a user's code, or ""
+    functions: dict[int, tuple[str, str]]  # id: name and fingerprint
+    versions: tuple[dict[str, str], ...] = field(default_factory=lambda: (current_versions(),))
+
+    def differences(self, other: "Manifest") -> list[str]:
+        """Why runs made under `other` cannot join ours; empty if they can."""
+        ours, theirs = asdict(self.settings), asdict(other.settings)
+        found = [
+            f"{key} is {json.dumps(ours[key])} there, not {json.dumps(theirs[key])}"
+            for key in ours
+            if ours[key] != theirs[key]
+        ]
+        for name, fingerprint in other.samplers.items():
+            if self.samplers.get(name, fingerprint) != fingerprint:
+                found.append(f"the code of the sampler {name} has changed")
+        for number, (name, fingerprint) in other.functions.items():
+            known_name, known_fingerprint = self.functions.get(number, (name, fingerprint))
+            if known_name != name:
+                found.append(f"function {number} is {known_name} there, not {name}")
+            elif known_fingerprint != fingerprint:
+                found.append(f"the code of the function {name} has changed")
+        return found
+
+    def covers(self, other: "Manifest") -> bool:
+        """Whether every run planned in `other` is planned here."""
+        return all(any(ours.covers(grid) for ours in self.grids) for grid in other.grids)
+
+    def joined(self, other: "Manifest") -> "Manifest":
+        """Both plans in one. Where they differ, `other` holds."""
+        grids = list(self.grids)
+        for new in other.grids:
+            if not any(grid.covers(new) for grid in grids):
+                grids = [*(grid for grid in grids if not new.covers(grid)), new]
+        return Manifest(
+            other.settings,
+            tuple(grids),
+            self.samplers | other.samplers,
+            self.functions | other.functions,
+            (*self.versions, *(new for new in other.versions if new not in self.versions)),
+        )
+
+    def restricted(self, samplers: set[str], functions: set[int]) -> "Manifest":
+        """With the fingerprints of these alone. Code that has no runs yet is free to change."""
+        return Manifest(
+            self.settings,
+            self.grids,
+            {name: mark for name, mark in self.samplers.items() if name in samplers},
+            {number: mark for number, mark in self.functions.items() if number in functions},
+            self.versions,
+        )
+
+    def to_json(self) -> str:
+        selections = [
+            {
+                "algorithms": grid.algorithms,
+                "functions": spell_ranges(grid.functions),
+                "dimensions": spell_ranges(grid.dimensions),
+                "instances": spell_ranges(grid.instances),
+                "repetitions": grid.repetitions,
+            }
+            for grid in self.grids
+        ]
+        content = {
+            "format": FORMAT,
+            "settings": asdict(self.settings),
+            "selections": selections,
+            "samplers": self.samplers,
+            "functions": self.functions,
+            "versions": self.versions,
+        }
+        return json.dumps(content, indent=1) + "\n"
+
+    @staticmethod
+    def from_json(text: str) -> "Manifest":
+        """The inverse of `to_json`. Raises ValueError for any other text."""
+        try:
+            content = json.loads(text)
+            if content["format"] > FORMAT and "selections" in content:
+                raise NewerFormatError(
+                    f"This campaign is stored in format {content['format']}, and this release "
+                    f"reads format {FORMAT}. Upgrade ioh-mutations."
+                )
+            return Manifest(
+                Settings.stored(content["settings"]),
+                tuple(map(_read_grid, content["selections"])),
+                dict(content["samplers"]),
+                {int(key): (name, mark) for key, (name, mark) in content["functions"].items()},
+                tuple(map(dict, content["versions"])),
+            )
+        except (KeyError, TypeError, AttributeError, RecursionError) as error:
+            raise ValueError(f"not a manifest: {error!r}") from None
+
+
+def _read_grid(selection: dict[str, Any]) -> Grid:
+    grid = Grid(
+        parse_ranges("dimensions", selection["dimensions"], 1, limits.MAX_DIMENSION),
+        parse_ranges("functions", selection["functions"], 1, 2**31 - 1),
+        tuple((str(strategy), str(sampler)) for strategy, sampler in selection["algorithms"]),
+        parse_ranges("instances", selection["instances"], 1, limits.MAX_INSTANCE),
+        parse_number("repetitions", selection["repetitions"], 1, limits.MAX_REPETITIONS),
+    )
+    if not 0 < grid.size <= limits.MAX_RUNS:
+        raise ValueError("no campaign has this size")
+    return grid
+
+
+def current_versions() -> dict[str, str]:
+    """The versions that a run's result can depend on."""
+    libraries = {name: version(name) for name in ("ioh", "numba", "numpy", "scipy")}
+    return {"ioh-mutations": __version__, "python": platform.python_version(), **libraries}

@@ -1,0 +1,46 @@
+"""Joining stores, such as the shards of a job array."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ioh_mutations.errors import InputError
+from ioh_mutations.store.manifest import Manifest
+from ioh_mutations.store.reader import Store
+from ioh_mutations.store.writer import open_writer
+from ioh_mutations.text.progress import notify
+
+
+def merge(folders: Sequence[Path], out: Path) -> int:
+    """Copy into `out` the runs that it lacks, and return their number."""
+    stores = [Store.open(folder) for folder in folders]
+    added = 0
+    with open_writer(out, _joined(stores)) as writer:
+        for note in writer.inventory.notes:
+            notify(f"Warning: {note}")
+        for store in stores:
+            if store.folder.samefile(out):
+                continue
+            for runs in store.chunks():
+                new = runs.filter(~writer.inventory.ledger.has(runs))
+                if len(new):
+                    writer.add(new)
+                    added += len(new)
+            for path in store.damaged:
+                notify(f"Warning: {path} is damaged. Run that campaign again, and merge again.")
+        writer.record_failures([run for store in stores for run in store.failures()])
+        writer.finish()
+    return added
+
+
+def _joined(stores: Sequence[Store]) -> Manifest:
+    joined = stores[0].manifest
+    for store in stores[1:]:
+        if differences := store.manifest.differences(joined):
+            raise InputError(
+                f"{store.folder} has other settings than the folders before it: "
+                f"{'; '.join(differences)}. Only runs with the same settings can be merged."
+            )
+        joined = joined.joined(store.manifest)
+    if len(joined.versions) > 1:
+        notify("Warning: these runs were made with different versions. `status` lists them.")
+    return joined

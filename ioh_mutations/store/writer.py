@@ -1,0 +1,157 @@
+"""Adding runs to a store, one command at a time."""
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import polars as pl
+from filelock import FileLock, Timeout
+
+from ioh_mutations.errors import InputError
+from ioh_mutations.store import files
+from ioh_mutations.store.ledger import Ledger
+from ioh_mutations.store.manifest import Manifest, NewerFormatError
+from ioh_mutations.store.reader import FailedRun, Store, is_store
+from ioh_mutations.tables import IDENTITY
+
+# Small files are joined when their runs take this much memory: some 500,000 trace points.
+_FILE_BYTES = 8_000_000
+_MOST_SMALL_FILES = 300
+
+
+class Inventory:
+    """What a folder holds of a plan. Refuses a folder that the plan's runs cannot join."""
+
+    def __init__(self, folder: Path | None, plan: Manifest) -> None:
+        self.manifest = plan
+        self.ledger = Ledger(plan.grids)
+        self.damaged: list[Path] = []
+        self.failures: list[FailedRun] = []
+        self.notes: list[str] = []
+        if folder is None:
+            return
+        _check_folder(folder)
+        try:
+            store = Store.open(folder)
+        except NewerFormatError:
+            raise
+        except InputError:  # a new folder, or one in which nothing is intact
+            self.damaged = files.run_files(folder)
+        else:
+            self._read(store, plan)
+        self.notes += [f"{path} is damaged: its runs count as missing." for path in self.damaged]
+
+    def _read(self, store: Store, plan: Manifest) -> None:
+        samplers: set[str] = set()
+        functions: set[int] = set()
+        for runs in store.chunks(IDENTITY):
+            self.ledger.add(runs)
+            samplers.update(runs["sampler"].unique())
+            functions.update(runs["function"].unique())
+        self.damaged = store.damaged
+        if not functions:
+            return  # no run is stored, so nothing binds the new plan
+        stored = store.manifest.restricted(samplers, functions)
+        if differences := stored.differences(plan):
+            raise InputError(
+                f"{store.folder} holds runs with other settings: {'; '.join(differences)}. "
+                "Use the same settings, or another --out."
+            )
+        self.manifest, self.failures = stored.joined(plan), store.failures()
+        if len(self.manifest.versions) > len(stored.versions):
+            old, new = stored.versions[-1], self.manifest.versions[-1]
+            changes = [
+                f"{key} {old.get(key)} to {new[key]}" for key in new if old.get(key) != new[key]
+            ]
+            self.notes.append(
+                f"Versions changed since the stored runs ({', '.join(changes)}). "
+                "The same seed may now give another run."
+            )
+
+
+class Writer:
+    """Stores runs at once in small files, and joins those into large ones as they add up."""
+
+    def __init__(self, folder: Path, plan: Manifest, inventory: Inventory) -> None:
+        self.folder, self.inventory = folder, inventory
+        self._plan = plan
+        self._small: dict[Path, pl.DataFrame] = {}
+
+    def add(self, runs: pl.DataFrame) -> None:
+        """Store these rows of `RUNS`. They are on disk when this returns."""
+        held = sum(table.estimated_size() for table in (*self._small.values(), runs))
+        if held >= _FILE_BYTES or len(self._small) >= _MOST_SMALL_FILES:
+            self._join(runs)
+        else:
+            self._small[files.write_runs(self.folder, runs, self._plan)] = runs
+        self.inventory.ledger.add(runs)
+
+    def finish(self) -> None:
+        if len(self._small) > 1:
+            self._join()
+
+    def _join(self, *more: pl.DataFrame) -> None:
+        runs = pl.concat([*self._small.values(), *more]).sort(IDENTITY)
+        joined = files.write_runs(self.folder, runs, self._plan)
+        for path in self._small.keys() - {joined}:
+            with suppress(OSError):  # Windows keeps a file that is being read; readers skip repeats
+                path.unlink()
+        self._small.clear()
+
+    def record_failures(self, failed: Sequence[FailedRun]) -> None:
+        """Keep these, and earlier failures of other runs."""
+        latest = {run[:-1]: run for run in (*self.inventory.failures, *failed)}
+        runs = list(latest.values())
+        if runs:
+            finished = self.inventory.ledger.has(pl.DataFrame(list(latest), IDENTITY, orient="row"))
+            runs = [run for run, done in zip(runs, finished, strict=True) if not done]
+        path = self.folder / files.FAILURES
+        if runs:
+            lines = "".join(json.dumps(run._asdict()) + "\n" for run in runs)
+            files.write_whole(path, lines.encode())
+        else:
+            path.unlink(missing_ok=True)
+
+
+@contextmanager
+def open_writer(folder: Path, plan: Manifest) -> Iterator[Writer]:
+    """Lock the folder, make or widen its store for `plan`, and set damaged files aside."""
+    _check_folder(folder)
+    # The system releases this lock when the process ends, even after a kill.
+    lock = FileLock(folder / files.LOCK, timeout=0)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"Another command is writing to {folder}. Wait for it to end, or use another --out "
+            "(each shard needs its own) and merge the folders afterwards."
+        ) from None
+    except OSError as error:
+        raise InputError(f"Cannot write to {folder}: {error.strerror}.") from None
+    try:
+        inventory = Inventory(folder, plan)
+        try:
+            files.write_whole(folder / files.MANIFEST, inventory.manifest.to_json().encode())
+            (folder / files.RUNS_FOLDER).mkdir(exist_ok=True)
+        except PermissionError as error:
+            raise InputError(f"Cannot write to {folder}: {error.strerror}.") from None
+        for path in (folder / files.RUNS_FOLDER).glob(f".*{files.UNFINISHED}"):
+            path.unlink()
+        for path in inventory.damaged:
+            path.replace(path.with_suffix(".damaged"))
+        yield Writer(folder, plan, inventory)
+    finally:
+        lock.release()
+
+
+def _check_folder(folder: Path) -> None:
+    others = files.contents(folder)
+    # A damaged manifest with no runs yet is still ours, as its lock and its folder show.
+    ours = {files.MANIFEST, files.RUNS_FOLDER}.issubset(others) and (folder / files.LOCK).exists()
+    if others and not is_store(folder) and not ours:
+        raise InputError(
+            f"{folder} holds something other than a campaign, such as {others[0]!r}. "
+            "Use a new or empty folder."
+        )

@@ -1,0 +1,1 @@
+"""Names, ranges, decoding and messages: text on its way in and out."""

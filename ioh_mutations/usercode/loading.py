@@ -1,0 +1,160 @@
+"""Loading users' code from a file or a module."""
+
+import contextlib
+import copy
+import importlib
+import importlib.util
+import os
+import sys
+import traceback
+from collections.abc import Iterator
+from pathlib import Path
+from types import CodeType, ModuleType
+from typing import Any
+
+from ioh_mutations.errors import InputError, unknown
+from ioh_mutations.text.decoding import decode
+from ioh_mutations.usercode.fingerprints import (
+    GLOBAL_GENERATOR,
+    imports,
+    is_users,
+    user_source,
+)
+
+
+def load(reference: str) -> Any:
+    """The object that `file.py:Name` or `package.module:Name` names. A file is read anew."""
+    place, _, name = reference.strip().rpartition(":")
+    if not place or not all(part.isidentifier() for part in name.split(".")):
+        raise InputError(
+            f"{reference!r} names no object. Write file.py:Name or package.module:Name."
+        )
+    # What the code prints must not end up in a CSV or JSON result.
+    with contextlib.redirect_stdout(sys.stderr):
+        found: Any = _run_file(place) if place.lower().endswith(".py") else _import(place)
+    for part in name.split("."):
+        if not hasattr(found, part):
+            own = [k for k, v in vars(found).items() if k[0] != "_" and type(v) is not ModuleType]
+            if not own:
+                raise InputError(f"{place} does not define {name!r}, or anything else.")
+            raise unknown(f"name in {place}:", part, own[:30])
+        found = getattr(found, part)
+    return found
+
+
+def canonical(reference: str) -> str:
+    """One spelling for `./a.py:X` and `a.py:X`, with forward slashes on every system."""
+    place, _, name = reference.strip().rpartition(":")
+    return f"{_path(place).as_posix()}:{name}" if place.lower().endswith(".py") else reference
+
+
+def describe(error: BaseException) -> str:
+    """An error of user's code in one line, with the place in that code."""
+    text = f"{type(error).__name__}: {error}".removesuffix(": ")[:500]
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if is_users(f.filename)]
+    frames = [frame for frame in frames if not frame.filename.startswith("<")]
+    return (
+        f"{text} ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else text
+    )
+
+
+def clone(thing: Any) -> Any:
+    """A deep copy that has the same fingerprint."""
+    return copy.deepcopy(thing, {id(GLOBAL_GENERATOR): GLOBAL_GENERATOR})
+
+
+def _path(place: str) -> Path:
+    # A campaign file written on Windows should work on a Linux cluster too.
+    return Path(place if os.path.lexists(place) else place.replace("\\", "/"))
+
+
+def _run_file(place: str) -> ModuleType:
+    try:
+        path = _path(place).expanduser().resolve()
+        if not path.is_file():
+            raise InputError(f"There is no file {place} (looked for {path}).")
+        data = path.read_bytes()
+    except InputError:
+        raise
+    except (OSError, RuntimeError, ValueError) as error:
+        raise InputError(f"Cannot read {place!r}: {error}.") from error
+    try:
+        source = importlib.util.decode_source(data) if b"\0" not in data else decode(data, place)
+    except (SyntaxError, UnicodeError):
+        source = decode(data, place)
+    module = ModuleType("_ioh_mutations_user_file")
+    module.__file__ = str(path)
+    with _beside(path.parent, module):
+        try:
+            code = compile(source, path, "exec", dont_inherit=True)
+            exec(code, vars(module))
+        except (Exception, SystemExit) as error:
+            raise InputError(f"{place} failed as it was loaded: {describe(error)}") from error
+    _refuse_namesakes(code, path)
+    return module
+
+
+def _refuse_namesakes(code: CodeType, path: Path) -> None:
+    """Python keeps one module of each name, so a file could get another folder's neighbour."""
+    functions = [value for value in code.co_consts if isinstance(value, CodeType)]
+    late = {name for function in functions for name in imports(function)}
+    for name in late | (imports(code) & set(sys.modules)):
+        found = user_source(name)
+        for own in (path.parent / f"{name}.py", path.parent / name / "__init__.py"):
+            if found and own.is_file() and own.read_bytes() != found.read_bytes():
+                raise InputError(
+                    f"{path.name} imports {name}, and would get {found} instead of {own}. "
+                    "Rename one of the two."
+                )
+
+
+@contextlib.contextmanager
+def _beside(folder: Path, module: ModuleType) -> Iterator[None]:
+    """Let a file import its neighbours, as a script can, and then forget it and them.
+
+    Once out of `sys.modules`, they are pickled by value, and the next load sees their edits.
+    """
+    before, bytecode = set(sys.modules), sys.dont_write_bytecode
+    sys.modules[module.__name__] = module  # dataclasses look their module up
+    sys.path.insert(0, str(folder))
+    sys.dont_write_bytecode = True  # cached bytecode misses an edit made within a second
+    importlib.invalidate_caches()
+    try:
+        yield
+    finally:
+        sys.dont_write_bytecode = bytecode
+        sys.path.remove(str(folder))
+        _look_last_in(folder)  # for imports inside functions
+        for name in set(sys.modules) - before:
+            file = getattr(sys.modules[name], "__file__", None) or ""
+            top = folder / name.partition(".")[0]
+            near = file.endswith(".py") and Path(file).with_suffix("").is_relative_to(top)
+            if name == module.__name__ or (near and is_users(file)):
+                _stop_numba_caching(sys.modules.pop(name))
+
+
+def _stop_numba_caching(module: ModuleType) -> None:
+    """numba would write a cache for a forgotten module that no later process can read."""
+    if caching := sys.modules.get("numba.core.caching"):
+        for value in vars(module).values():
+            if type(value).__module__.startswith("numba."):
+                value = getattr(value, "_dispatcher", value)  # of `vectorize`
+                for attribute in ("_cache", "cache"):
+                    if isinstance(getattr(value, attribute, None), caching.FunctionCache):
+                        setattr(value, attribute, caching.NullCache())
+
+
+def _look_last_in(folder: Path) -> None:
+    if str(folder) not in sys.path:
+        sys.path.append(str(folder))
+
+
+def _import(name: str) -> ModuleType:
+    if not all(part.isidentifier() for part in name.split(".")):
+        raise InputError(f"{name!r} is neither a module's name nor a file that ends in .py.")
+    _look_last_in(Path.cwd())  # an installed command does not look there by itself
+    importlib.invalidate_caches()
+    try:
+        return importlib.import_module(name)
+    except (Exception, SystemExit) as error:
+        raise InputError(f"Cannot import the module {name}: {describe(error)}") from error

@@ -1,0 +1,54 @@
+"""Pickles of users' objects that hold their code, so that a worker needs none of their files."""
+
+import functools
+import io
+import sys
+from typing import Any
+
+import cloudpickle
+
+from ioh_mutations.usercode.fingerprints import CodeWalk
+
+_CACHED_FUNCTION = type(functools.cache(print))
+
+
+def dumps(thing: Any) -> bytes:
+    """Like `cloudpickle.dumps`, but the user's importable modules go by value too."""
+    registered = cloudpickle.list_registry_pickle_by_value()
+    own = CodeWalk(thing).modules
+    modules = [sys.modules[name] for name in own - registered]
+    try:
+        for module in modules:
+            cloudpickle.register_pickle_by_value(module)
+        return _Pickler(own).pickled(thing)
+    except Exception:  # such as a lock among the globals: workers must then import the module
+        pass
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+    return _Pickler(set()).pickled(thing)
+
+
+class _Pickler(cloudpickle.Pickler):
+    """Knows `functools.cache`, which cloudpickle sends by name, and `cached_property`."""
+
+    def __init__(self, by_value: set[str]) -> None:
+        self.buffer, self.by_value = io.BytesIO(), by_value | {"__main__"}
+        super().__init__(self.buffer)
+
+    def pickled(self, thing: Any) -> bytes:
+        self.dump(thing)
+        return self.buffer.getvalue()
+
+    def reducer_override(self, thing: Any) -> Any:
+        if isinstance(thing, functools.cached_property):  # it holds a lock in Python 3.11
+            return functools.cached_property, (thing.func,), {"attrname": thing.attrname}
+        if isinstance(thing, _CACHED_FUNCTION) and (
+            thing.__module__ in self.by_value or thing.__module__ not in sys.modules
+        ):
+            return _cached, (thing.__wrapped__, thing.cache_parameters())
+        return super().reducer_override(thing)
+
+
+def _cached(function: Any, parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)

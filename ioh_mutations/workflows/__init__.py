@@ -1,0 +1,1 @@
+"""What a user asks for, whole: a campaign, a comparison, an analysis, an inspection."""

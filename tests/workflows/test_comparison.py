@@ -1,0 +1,231 @@
+"""`compare`, on real runs."""
+
+import io
+import json
+from dataclasses import asdict
+from itertools import product
+from zipfile import ZipFile
+
+import numpy as np
+import polars as pl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from polars.testing import assert_frame_equal
+from typer.testing import CliRunner
+
+import ioh_mutations as im
+from ioh_mutations.cli.app import app
+from ioh_mutations.results import baselines
+from ioh_mutations.results.runs import load, open_sources
+from ioh_mutations.store.reader import Store
+from ioh_mutations.workflows.comparison import _blocks
+
+SMALL = {"strategies": "one-plus-one", "functions": "1,8", "dims": "2", "budget": 100}
+QUIET = {"workers": 1, "outputs": False, "progress": False}
+
+
+class Forward:
+    """Never steps back, so it cannot converge."""
+
+    def sample(self, rng, size, n):
+        return rng.random((size, n))
+
+
+def compare(sampler, out, **options):
+    return im.compare(sampler, out, **SMALL | QUIET | {"baselines": "gaussian"} | options)
+
+
+def stored(folder):
+    return dict(im.analyze(folder).select("sampler", "runs").rows())
+
+
+@pytest.fixture(scope="module")
+def shipped(tmp_path_factory):
+    """A folder of baselines for `SMALL`, on instances 1-15, and the runs that they came from."""
+    root = tmp_path_factory.mktemp("shipped")
+    im.run(out=root / "runs", samplers="gaussian,cauchy", instances="1-15", **SMALL, **QUIET)
+    runs = load(open_sources([root / "runs"]), curves=True).runs
+    description = {
+        "dimension": 2,
+        "strategies": ["one-plus-one"],
+        "samplers": ["gaussian", "cauchy"],
+        "functions": "1,8",
+        "instances": "1-15",
+        "settings": asdict(Store.open(root / "runs").manifest.settings),
+        "versions": {},
+        "rebuild": "",
+    }
+    baselines.write(runs, description, root / "data")
+    return root / "data", runs
+
+
+@pytest.fixture(autouse=True)
+def use_shipped(shipped, monkeypatch):
+    monkeypatch.setattr(baselines, "FOLDER", shipped[0])
+
+
+def test_packing_keeps_each_run_to_the_stated_precision(shipped):
+    runs = shipped[1]
+    found = baselines.read([2]).select(runs.columns).sort(runs.columns[:6])
+    assert_frame_equal(found.drop("curve"), runs.drop("curve"), abs_tol=5.1e-7, rel_tol=0)
+    assert np.abs(found["curve"].to_numpy() - runs["curve"].to_numpy()).max() <= 1.001 / 640
+
+
+def test_shipped_baselines_give_the_verdicts_that_running_them_gives(tmp_path):
+    quick = compare(Forward(), tmp_path / "quick")
+    assert list(stored(tmp_path / "quick").values()) == [30]
+    assert quick.verdicts["verdict"].to_list() == ["worse"] * 3
+    assert "is worse than gaussian with one-plus-one (-0." in quick.sentence
+    full = compare(Forward(), tmp_path / "full", run_baselines=True)
+    assert stored(tmp_path / "full")["gaussian"] == 30
+    assert_frame_equal(quick.verdicts, full.verdicts, abs_tol=1e-6)
+    areas = im.analyze(tmp_path / "full")["area"]
+    assert full.verdicts["difference"][-1] == pytest.approx(areas.min() - areas.max())
+    assert quick.warnings == full.warnings == []
+
+
+@pytest.mark.parametrize(
+    ("change", "expected"),
+    [
+        ({"seed": 7, "instances": "3-4"}, {}),
+        ({"budget": 50}, {"gaussian": 30}),
+        ({"early_stop": False}, {"gaussian": 30}),
+        ({"instances": "15-16"}, {"gaussian": 4}),
+        ({"repetitions": 2}, {"gaussian": 60}),
+        ({"functions": "1,2,8"}, {"gaussian": 15}),
+        ({"dims": "2,3"}, {"gaussian": 30}),
+        ({"strategies": "one-plus-one,one-plus-one(sigma0=1)"}, {"gaussian": 30}),
+        ({"baselines": "gaussian,laplace"}, {"laplace": 30}),
+    ],
+)
+def test_only_the_baselines_that_are_not_shipped_are_run(tmp_path, change, expected):
+    found = compare("uniform", tmp_path, **change)
+    counts = pl.concat(Store.open(tmp_path).chunks(["sampler"]))["sampler"].value_counts()
+    assert {name: count for name, count in counts.rows() if name != "uniform"} == expected
+    assert found.warnings == []
+
+
+def test_more_instances_add_to_the_folder(tmp_path):
+    compare("uniform", tmp_path / "grown", instances="1-5")
+    grown = compare("uniform", tmp_path / "grown", instances="1-20")
+    assert stored(tmp_path / "grown") == {"gaussian": 40, "uniform": 40}
+    at_once = compare("uniform", tmp_path / "at once", instances="1-20")
+    assert_frame_equal(grown.verdicts, at_once.verdicts)
+    narrowed = compare("uniform", tmp_path / "grown", instances="16-20")
+    assert_frame_equal(
+        narrowed.verdicts, compare("uniform", tmp_path / "few", instances="16-20").verdicts
+    )
+
+
+@pytest.mark.parametrize("change", [{"seed": 5}, {}, {"budget": 50}, {"run_baselines": True}])
+def test_a_baseline_against_itself_meets_other_runs(tmp_path, change):
+    table = compare("gaussian", tmp_path, **change).verdicts
+    assert set(table["baseline"]) == {"gaussian"}
+    assert (table["ci_high"] - table["ci_low"]).min() > 0.005
+    assert (tmp_path / "other-seed").exists() == ("seed" not in change)
+    assert stored(tmp_path) == {"gaussian": 30}
+
+
+def test_the_command_writes_a_report_that_report_can_write_again(tmp_path):
+    flags = [word for key, value in SMALL.items() for word in (f"--{key}", str(value))]
+    flags += ["--samplers", "cauchy,gaussian", "--workers", "1", "--format", "csv"]
+    result = CliRunner().invoke(app, ["compare", "uniform", "--out", str(tmp_path), *flags])
+    assert result.exit_code == 0
+    table = pl.read_csv(io.StringIO(result.stdout))
+    assert table.columns == [
+        *("strategy", "baseline", "group", "difference"),
+        *("ci_low", "ci_high", "p_adjusted", "verdict"),
+    ]
+    assert table["baseline", "group"].rows() == list(
+        product(["cauchy", "gaussian"], ["1", "2", "all"])
+    )
+    assert (tmp_path / "tables" / "verdicts.csv").read_text("utf-8") == result.stdout
+    assert pl.read_csv(tmp_path / "areas.csv")["sampler"].to_list() == [
+        "cauchy",
+        "gaussian",
+        "uniform",
+    ]
+    with ZipFile(next((tmp_path / "iohanalyzer").glob("*.zip"))) as upload:
+        assert sum(name.endswith(".dat") for name in upload.namelist()) == 2
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "Over all functions, uniform is" in page
+    assert "shipped baselines, 2-D" in page
+
+    (tmp_path / "report.html").unlink()
+    assert CliRunner().invoke(app, ["report", str(tmp_path)]).exit_code == 0
+    assert (tmp_path / "report.html").read_text("utf-8") == page
+
+    record = tmp_path / "comparison.json"
+    record.write_text(json.dumps(json.loads(record.read_bytes()) | {"functions": "x"}), "utf-8")
+    result = CliRunner().invoke(app, ["report", str(tmp_path)])
+    assert result.exit_code == 2
+    assert "comparison.json is damaged" in result.stderr
+
+
+class Fragile:
+    """Fails after the trial draw, in the given share of runs."""
+
+    def __init__(self, share):
+        self.share = share
+
+    def sample(self, rng, size, n):
+        return rng.standard_normal((size, n))
+
+    def start(self, rng, n, population):
+        if population == 1 and rng.random() < self.share:
+            raise RuntimeError("out of luck")
+        return im.sampler("gaussian").start(rng, n, population)
+
+
+def test_failed_runs_are_reported_and_the_rest_judged(tmp_path):
+    some = compare(Fragile(0.3), tmp_path / "some")
+    assert 0 < len(some.failures) < 30
+    assert some.verdicts.height == 3
+    assert "out of luck" in " ".join(some.warnings)
+    none = compare(Fragile(1), tmp_path / "none")
+    assert (len(none.failures), none.verdicts.height) == (30, 0)
+
+
+@pytest.mark.parametrize(
+    ("sampler", "change", "cause"),
+    [
+        ("uniform,cauchy", {}, "one sampler at a time"),
+        ("uniform", {"margin": float("nan")}, "margin"),
+        ("uniform", {"margin": 5}, "margin"),
+        ("uniform", {"measure": "ert"}, "Unknown measure"),
+        ("uniform", {"baselines": "gausian"}, "gaussian"),
+        ("uniform", {"instance": 3}, "instances"),
+    ],
+)
+def test_bad_input_is_refused_before_any_work(tmp_path, sampler, change, cause):
+    with pytest.raises(im.InputError, match=cause):
+        compare(sampler, tmp_path / "out", **change)
+    assert not (tmp_path / "out").exists()
+
+
+@given(st.sets(st.tuples(*[st.integers(0, 2)] * 4)))
+def test_blocks_cover_each_cell_once(cells):
+    assert sorted(cell for block in _blocks(cells) for cell in product(*block)) == sorted(cells)
+
+
+def test_a_full_grid_is_one_block():
+    assert _blocks(product(range(2), range(3), range(1))) == [((0, 1), (0, 1, 2), (0,))]
+
+
+@pytest.mark.parametrize(
+    ("sampler", "options", "warned"),
+    [
+        ("uniform", {}, True),
+        ("uniform", {"baselines": "scipy:norm"}, False),
+        ("uniform", {"dims": "5"}, False),
+        ("uniform", {"strategies": "cma(rho=1.4)"}, False),
+        ("uniform", {"strategies": "one-plus-one"}, False),
+        ("mirrored(gaussian)", {}, False),
+        ("scaled(uniform, 0.9)", {"baselines": "uniform"}, False),
+        ("mirrored(gaussian)", {"baselines": "uniform", "dims": "3"}, True),
+    ],
+)
+def test_a_verdict_that_the_rule_for_rho_could_decide_says_so(tmp_path, sampler, options, warned):
+    found = compare(sampler, tmp_path, **{"strategies": "cma", "instances": "1-2"} | options)
+    assert any("scipy:norm" in warning for warning in found.warnings) == warned

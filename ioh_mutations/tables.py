@@ -9,7 +9,11 @@ ALGORITHM = ("strategy", "sampler")
 PROBLEM = ("function", "dimension", "instance")
 IDENTITY = (*ALGORITHM, *PROBLEM, "repetition")
 
-RUNS = pl.Schema(
+# Why a strategy started afresh. Compiled code reports a reason as its place here, counted from 1.
+RESTART_REASONS = ("flat", "small_step", "large_step", "condition", "stagnation", "schedule")
+COUNTS = ("successes", "repairs", *(f"restarts_{reason}" for reason in RESTART_REASONS))
+
+FORMAT_1 = pl.Schema(
     {
         "strategy": pl.String(),
         # Empty where the strategy owns its distribution, and for other tools' algorithms.
@@ -36,6 +40,25 @@ RUNS = pl.Schema(
         "trace_precision": pl.List(pl.Float64()),
     }
 )
+RUNS = pl.Schema(
+    {
+        **FORMAT_1,
+        # These are null where a source does not tell: in other tools' logs, and in format 1.
+        "protocol": pl.String(),  # "paper" or "controlled"; format 1 is "paper"
+        "scale": pl.Float64(),  # the factor on the sampler's vectors; 1 if they were used as given
+        "successes": pl.Int64(),  # evaluations that beat all since the last restart
+        "repairs": pl.Int64(),  # points that were proposed outside the box and moved into it
+        **dict.fromkeys(COUNTS[2:], pl.Int32()),
+        # σ after 10^(k/8) evaluations, for k = 0, 1, … as far as the run went.
+        "trace_sigma": pl.List(pl.Float32()),
+    }
+)
+
+
+def completed(runs: pl.DataFrame) -> pl.DataFrame:
+    """`runs` with nulls in the columns of `RUNS` that it lacks."""
+    lacking = (pl.lit(None, kind).alias(name) for name, kind in RUNS.items() if name not in runs)
+    return runs.with_columns(lacking)
 
 
 class RunSource(Protocol):

@@ -32,7 +32,7 @@ _DEFAULTS = {
     **asdict(Settings()),
 }
 _NEGATIONS = {f"no_{key}": key for key, value in _DEFAULTS.items() if value is True}
-_FLAGS_ONLY = ("out", "workers", "shard", "scheduler", "dry_run", "no_outputs")
+_FLAGS_ONLY = ("out", "workers", "shard", "scheduler", "dry_run", "overwrite", "no_outputs")
 
 
 def choose(

@@ -12,10 +12,16 @@ from ioh_mutations.text.ranges import spell_ranges
 _BYTES_PER_TRACE_POINT = 8
 
 
-def forecast(plan: Plan, out: Path | None, workers: int | None, shard: str | None) -> str:
+def forecast(
+    plan: Plan,
+    out: Path | None,
+    workers: int | None,
+    shard: str | tuple[int, int] | None,
+    overwrite: bool = False,
+) -> str:
     """The selection, the number of runs, and estimates of time and disk. Writes nothing."""
     count = worker_count(workers)
-    finished = Inventory(out, plan.manifest).ledger.finished[plan.grid]
+    finished = Inventory(out, plan.manifest, overwrite).ledger.finished[plan.grid]
     schedule = Schedule(plan, finished, Shard.parse(shard))
     size = sum(
         runs * _bytes_per_run(plan, dimension)
@@ -32,6 +38,7 @@ def forecast(plan: Plan, out: Path | None, workers: int | None, shard: str | Non
         "Instances": spell_ranges(plan.instances),
         "Dimensions": spell_ranges(plan.dimensions),
         "Repetitions": f"{plan.repetitions:,}",
+        "Protocol": plan.settings.protocol,
         "Budget": f"{plan.settings.budget:,} evaluations per dimension",
         "Runs": f"{schedule.runs:,}{stored}",
         "Time": f"about {spell_duration(schedule.seconds / count)} on {cores}",

@@ -14,6 +14,7 @@ from ioh_mutations import limits
 from ioh_mutations.campaign.choices import choose
 from ioh_mutations.errors import InputError
 from ioh_mutations.store.manifest import Grid, Manifest
+from ioh_mutations.store.reader import settings_of
 from ioh_mutations.store.settings import Settings
 from ioh_mutations.text import names
 from ioh_mutations.text.ranges import parse_number, parse_ranges
@@ -67,14 +68,18 @@ def make_plan(
     file: Path | str | None = None,
     preset: str | None = None,
     defaults: Mapping[str, Any] | None = None,
+    folder: Path | str | None = None,
     **selection: Any,
 ) -> Plan:
     """The plan for a selection, whose keys are the flags' names. None means not given.
 
-    The selection overrides the file, the file the preset, and the preset `defaults`.
+    The selection overrides the file, the file the preset, and the preset `defaults`. Unless one is
+    given, the protocol is that of the runs in `folder`.
     """
     path = None if file is None else Path(file).expanduser()
-    values, from_file = choose(path, preset, defaults or {}, selection)
+    begun = None if folder is None else settings_of(folder)
+    kept = {"protocol": begun.protocol} if begun else {}
+    values, from_file = choose(path, preset, {**(defaults or {}), **kept}, selection)
 
     # Numbers first: refusing them needs no slow import.
     no_bbob = values["functions"] is None or (values["functions"] == [] and values["problems"])

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable
 from contextlib import closing, suppress
-from dataclasses import fields
 from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,7 +24,6 @@ from ioh_mutations.text.progress import notify, progress_bar
 _SECONDS_BETWEEN_WRITES = 1.0
 _MOST_WAITING_POINTS = 100_000  # of traces: easy functions yield many times this in a second
 _LONGEST_ERROR = 1_000
-_OUTCOME_COLUMNS = [field.name for field in fields(engines.Outcome)]
 
 
 class Summary(NamedTuple):
@@ -44,6 +42,7 @@ def run_plan(
     shard: str | tuple[int, int] | None = None,
     scheduler: Any = None,
     progress: bool = True,
+    overwrite: bool = False,
     afterwards: Callable[[Path], object] | None = None,
 ) -> Summary:
     """Make the plan's runs that the store in `out` lacks.
@@ -54,7 +53,7 @@ def run_plan(
     out, part = Path(out).expanduser(), Shard.parse(shard)
     with (
         closing(_executor(workers, scheduler)) as executor,
-        open_writer(out, plan.manifest) as writer,
+        open_writer(out, plan.manifest, overwrite) as writer,
     ):
         for note in writer.inventory.notes:
             notify(f"Warning: {note}")
@@ -146,7 +145,9 @@ class _Collector:
             row
             | {"function_name": family.name, "suite": family.suite, "group": family.group}
             | {"budget": batch.settings.budget * batch.dimension}
-            | {name: getattr(result, name) for name in _OUTCOME_COLUMNS}
+            | {"protocol": batch.settings.protocol}
+            | vars(result)
+            | result.counts
         )
         self._points += len(result.trace_precision)
         if self._points >= _MOST_WAITING_POINTS:
@@ -170,7 +171,7 @@ class _Collector:
 
 
 def _column(name: str, rows: list[dict[str, Any]]) -> pl.Series:
-    values = [row[name] for row in rows]
+    values = [row.get(name) for row in rows]
     arrays = [value for value in values if isinstance(value, np.ndarray)]
     if not arrays:
         return pl.Series(name, values, RUNS[name])

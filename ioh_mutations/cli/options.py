@@ -31,6 +31,13 @@ Workers = Annotated[int | None, _option("--workers", "N", "Local processes. Defa
 Scheduler = Annotated[
     str | None, _option("--scheduler", "ADDRESS", "Run on the workers of this Dask scheduler.")
 ]
+DryRun = Annotated[
+    bool, typer.Option("--dry-run", help="Count the runs, and estimate their cost. Run nothing.")
+]
+Overwrite = Annotated[
+    bool,
+    typer.Option("--overwrite", help="Replace the runs of samplers and strategies that changed."),
+]
 
 _AXES = {
     "strategies": _text("--strategies", "LIST", "Strategies, such as 'sigma-sa,cma(lambda=20)'."),

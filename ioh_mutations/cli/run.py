@@ -6,7 +6,6 @@ from typing import Annotated, Any
 import typer
 
 from ioh_mutations.cli import options
-from ioh_mutations.errors import InputError
 from ioh_mutations.text.safe import printable
 
 _FAILURES_SHOWN = 5
@@ -36,36 +35,30 @@ def command(
     no_outputs: Annotated[
         bool, typer.Option("--no-outputs", help="Store the runs, and write no report or upload.")
     ] = False,
-    dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Count the runs, and estimate time and disk.")
-    ] = False,
+    dry_run: options.DryRun = False,
+    overwrite: options.Overwrite = False,
 ) -> None:
     """Run or resume a campaign, and write its areas, report and IOHanalyzer upload."""
     selection |= {"preset": preset, "samplers": samplers}
-    if dry_run:
-        from ioh_mutations.campaign.plan import make_plan
-
-        plan = make_plan(file=file, **selection)
-
-        from ioh_mutations.campaign.forecast import forecast
-
-        print(printable(forecast(plan, out, workers, shard)))
-        return
-    if out is None:
-        raise InputError("Give a folder for the results, as in --out results.")
 
     from ioh_mutations.text.progress import notify
     from ioh_mutations.workflows.campaigns import run
 
-    ran, skipped, failures = run(
+    done = run(
         file,
         out=out,
         workers=workers,
         shard=shard,
         scheduler=scheduler,
         outputs=not no_outputs,
+        overwrite=overwrite,
+        dry_run=dry_run,
         **selection,
     )
+    if dry_run or out is None:
+        print(printable(done))
+        return
+    ran, skipped, failures = done
     print(
         printable(
             f"{out}: {ran:,} runs made, {skipped:,} stored already, {len(failures):,} failed."

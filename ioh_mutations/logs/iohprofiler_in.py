@@ -265,7 +265,7 @@ def _table(rows: list[dict[str, Any]], schema: dict[str, pl.DataType]) -> pl.Dat
     return pl.DataFrame(
         [
             _traces(name, values)
-            if name.startswith("trace_")
+            if name in ("trace_evaluations", "trace_precision")
             else pl.Series(name, values, schema[name])
             for name, values in columns.items()
         ]

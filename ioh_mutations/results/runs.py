@@ -15,11 +15,11 @@ from ioh_mutations.analysis.measures import summarise, with_areas
 from ioh_mutations.errors import InputError
 from ioh_mutations.limits import MAX_BUDGET_PER_DIMENSION
 from ioh_mutations.store.reader import Store, is_store
-from ioh_mutations.tables import ALGORITHM, IDENTITY, RUNS, RunSource
+from ioh_mutations.tables import ALGORITHM, FORMAT_1, IDENTITY, RunSource
 from ioh_mutations.text.ranges import parse_number
 
 PathLike = str | os.PathLike[str]
-_COLUMNS = [name for name in RUNS if name not in ("best_x", "f_opt", "precision", "suite")]
+_COLUMNS = [name for name in FORMAT_1 if name not in ("best_x", "f_opt", "precision", "suite")]
 _FIRST_SPARE_NUMBER = 1_000_001
 _TRACE_POINTS = 1_000_000  # handled at a time: more is slower, as well as larger
 

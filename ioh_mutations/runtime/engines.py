@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from itertools import chain
 from typing import Any
@@ -41,6 +41,9 @@ class Outcome:
     best_x: Floats | None
     trace_evaluations: NDArray[np.int64]
     trace_precision: Floats
+    scale: float | None = None
+    trace_sigma: NDArray[np.float32] | None = None
+    counts: dict[str, int] = field(default_factory=dict)  # by the names of `tables.COUNTS`
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,14 @@
 import hashlib
 import io
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 import polars as pl
 
 from ioh_mutations.errors import InputError
 from ioh_mutations.store.manifest import Manifest
+from ioh_mutations.tables import FORMAT_1, RUNS, completed
 
 MANIFEST = "campaign.json"
 FAILURES = "failures.jsonl"
@@ -54,9 +56,10 @@ def run_files(folder: Path) -> list[Path]:
 
 def write_runs(folder: Path, runs: pl.DataFrame, manifest: Manifest) -> Path:
     """Add one file of runs to a store."""
-    own = manifest.restricted(set(runs["sampler"].unique()), set(runs["function"].unique()))
+    own = manifest.restricted(runs)
     buffer = io.BytesIO()
-    runs.write_parquet(
+    columns = FORMAT_1 if manifest.format == 1 else RUNS
+    runs.select(list(columns)).write_parquet(
         buffer, compression="zstd", statistics=False, metadata={_METADATA_KEY: own.to_json()}
     )
     data = buffer.getvalue()
@@ -69,6 +72,15 @@ def read_intact(path: Path) -> bytes | None:
     """The content of a file of runs, or None if it is damaged."""
     data = path.read_bytes()
     return data if path.name == _name_for(data) else None
+
+
+def runs_in(data: bytes, columns: Sequence[str] = tuple(RUNS)) -> pl.DataFrame:
+    """These columns of `RUNS` from a file of either format."""
+    held = pl.read_parquet_schema(io.BytesIO(data))
+    runs = pl.read_parquet(io.BytesIO(data), columns=[name for name in columns if name in held])
+    if "protocol" not in held:
+        runs = runs.with_columns(protocol=pl.lit("paper"))
+    return completed(runs).select(columns)
 
 
 def manifest_in(data: bytes) -> Manifest:

@@ -2,17 +2,20 @@
 
 import json
 import platform
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from importlib.metadata import version
 from math import prod
 from typing import Any
 
+import polars as pl
+
 from ioh_mutations import __version__, limits
-from ioh_mutations.errors import InputError
+from ioh_mutations.errors import InputError, whole_number
 from ioh_mutations.store.settings import Settings
 from ioh_mutations.text.ranges import parse_number, parse_ranges, spell_ranges
 
-FORMAT = 1
+FORMAT = 2
+_FINGERPRINTED = {"sampler": "samplers", "strategy": "strategies", "function": "functions"}
 
 
 class NewerFormatError(InputError):
@@ -55,6 +58,19 @@ class Manifest:
     samplers: dict[str, str]  # name: fingerprint of a user's code, or ""
     functions: dict[int, tuple[str, str]]  # id: name and fingerprint
     versions: tuple[dict[str, str], ...] = field(default_factory=lambda: (current_versions(),))
+    strategies: dict[str, str] = field(default_factory=dict)  # name: fingerprint, of users' own
+    format: int = FORMAT  # a folder keeps the one that it was begun in
+
+    def changed_code(self, other: "Manifest") -> dict[str, list[str]]:
+        """For the columns `sampler` and `strategy`, the names that have other code in `other`."""
+        marks = {
+            "sampler": (self.samplers, other.samplers),
+            "strategy": (self.strategies, other.strategies),
+        }
+        return {
+            kind: [name for name, mark in theirs.items() if ours.get(name, mark) != mark]
+            for kind, (ours, theirs) in marks.items()
+        }
 
     def differences(self, other: "Manifest") -> list[str]:
         """Why runs made under `other` cannot join ours; empty if they can."""
@@ -64,9 +80,8 @@ class Manifest:
             for key in ours
             if ours[key] != theirs[key]
         ]
-        for name, fingerprint in other.samplers.items():
-            if self.samplers.get(name, fingerprint) != fingerprint:
-                found.append(f"the code of the sampler {name} has changed")
+        for kind, names in self.changed_code(other).items():
+            found += [f"the code of the {kind} {name} has changed" for name in names]
         for number, (name, fingerprint) in other.functions.items():
             known_name, known_fingerprint = self.functions.get(number, (name, fingerprint))
             if known_name != name:
@@ -91,17 +106,32 @@ class Manifest:
             self.samplers | other.samplers,
             self.functions | other.functions,
             (*self.versions, *(new for new in other.versions if new not in self.versions)),
+            self.strategies | other.strategies,
+            max(self.format, other.format),
         )
 
-    def restricted(self, samplers: set[str], functions: set[int]) -> "Manifest":
-        """With the fingerprints of these alone. Code that has no runs yet is free to change."""
-        return Manifest(
-            self.settings,
-            self.grids,
-            {name: mark for name, mark in self.samplers.items() if name in samplers},
-            {number: mark for number, mark in self.functions.items() if number in functions},
-            self.versions,
+    def restricted(self, runs: pl.DataFrame) -> "Manifest":
+        """With the fingerprints of these runs alone. Code that has no runs is free to change."""
+        kept: dict[str, Any] = {}
+        for column, key in _FINGERPRINTED.items():
+            present = set(runs[column].unique())
+            kept[key] = {name: mark for name, mark in getattr(self, key).items() if name in present}
+        return replace(self, **kept)
+
+    def without(self, names: dict[str, list[str]]) -> "Manifest":
+        """With no runs planned for the samplers and strategies that `changed_code` named."""
+        grids = (
+            replace(
+                grid,
+                algorithms=tuple(
+                    (strategy, sampler)
+                    for strategy, sampler in grid.algorithms
+                    if strategy not in names["strategy"] and sampler not in names["sampler"]
+                ),
+            )
+            for grid in self.grids
         )
+        return replace(self, grids=tuple(grid for grid in grids if grid.size))
 
     def to_json(self) -> str:
         selections = [
@@ -115,10 +145,11 @@ class Manifest:
             for grid in self.grids
         ]
         content = {
-            "format": FORMAT,
+            "format": self.format,
             "settings": asdict(self.settings),
             "selections": selections,
             "samplers": self.samplers,
+            "strategies": self.strategies,
             "functions": self.functions,
             "versions": self.versions,
         }
@@ -132,7 +163,7 @@ class Manifest:
             if content["format"] > FORMAT and "selections" in content:
                 raise NewerFormatError(
                     f"This campaign is stored in format {content['format']}, and this release "
-                    f"reads format {FORMAT}. Upgrade ioh-mutations."
+                    f"reads formats up to {FORMAT}. Upgrade ioh-mutations."
                 )
             return Manifest(
                 Settings.stored(content["settings"]),
@@ -140,6 +171,8 @@ class Manifest:
                 dict(content["samplers"]),
                 {int(key): (name, mark) for key, (name, mark) in content["functions"].items()},
                 tuple(map(dict, content["versions"])),
+                dict(content.get("strategies", {})),
+                whole_number("format", content["format"], 1, FORMAT),
             )
         except (KeyError, TypeError, AttributeError, RecursionError) as error:
             raise ValueError(f"not a manifest: {error!r}") from None

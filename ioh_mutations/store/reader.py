@@ -1,7 +1,6 @@
 """Reading a stored campaign. It is safe while the campaign runs."""
 
 import functools
-import io
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
@@ -14,6 +13,7 @@ from ioh_mutations.errors import InputError
 from ioh_mutations.store import files
 from ioh_mutations.store.ledger import Ledger
 from ioh_mutations.store.manifest import Manifest, NewerFormatError
+from ioh_mutations.store.settings import Settings
 from ioh_mutations.tables import IDENTITY, RUNS
 from ioh_mutations.text.decoding import read_text
 from ioh_mutations.text.ranges import spell_ranges
@@ -42,6 +42,15 @@ def is_store(folder: Path | str) -> bool:
     """Whether the folder holds a campaign, finished or not."""
     folder = Path(folder).expanduser()
     return bool(files.run_files(folder)) or _read_manifest(folder) is not None
+
+
+def settings_of(folder: Path | str) -> Settings | None:
+    """The settings of the runs in a folder, if it holds any."""
+    folder = Path(folder).expanduser()
+    try:
+        return Store.open(folder).manifest.settings if files.run_files(folder) else None
+    except (InputError, OSError):  # whoever writes there will say what is wrong
+        return None
 
 
 class Store:
@@ -78,7 +87,7 @@ class Store:
                     f"{path} does not belong to the campaign in {self.folder}: "
                     f"{'; '.join(differences)}. Move the file away."
                 )
-            runs = pl.read_parquet(io.BytesIO(data), columns=list({*IDENTITY, *wanted}))
+            runs = files.runs_in(data, list({*IDENTITY, *wanted}))
             # A kill while small files were being joined leaves some runs in two files.
             new = ledger.add(runs)
             if new.any():

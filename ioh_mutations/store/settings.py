@@ -13,6 +13,8 @@ from ioh_mutations import limits
 from ioh_mutations.text.ranges import parse_number
 from ioh_mutations.text.words import one_of, switch
 
+PROTOCOLS = ["paper", "controlled"]
+
 
 class Declaration(NamedTuple):
     """A switch has no `placeholder`. Its flag turns the default round, as --no-early-stop does."""
@@ -54,6 +56,12 @@ class Settings:
     early_stop: bool = _switch("early_stop", True, "Go on with runs that seem to have stalled.")
     every_improvement: bool = _switch(
         "every_improvement", False, "Keep every improvement, not 100 per decade."
+    )
+    protocol: str = _choice(
+        "protocol",
+        PROTOCOLS,
+        "The defaults for restarts, scale and bounds. A folder keeps its own.",
+        optional=True,
     )
 
     @staticmethod

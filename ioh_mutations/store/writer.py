@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
@@ -13,7 +14,7 @@ from ioh_mutations.store import files
 from ioh_mutations.store.ledger import Ledger
 from ioh_mutations.store.manifest import Manifest, NewerFormatError
 from ioh_mutations.store.reader import FailedRun, Store, is_store
-from ioh_mutations.tables import IDENTITY
+from ioh_mutations.tables import ALGORITHM, IDENTITY
 
 # Small files are joined when their runs take this much memory: some 500,000 trace points.
 _FILE_BYTES = 8_000_000
@@ -23,8 +24,10 @@ _MOST_SMALL_FILES = 300
 class Inventory:
     """What a folder holds of a plan. Refuses a folder that the plan's runs cannot join."""
 
-    def __init__(self, folder: Path | None, plan: Manifest) -> None:
+    def __init__(self, folder: Path | None, plan: Manifest, overwrite: bool = False) -> None:
         self.manifest = plan
+        self.outdated = 0  # runs of code that has `changed`, which `overwrite` gives up
+        self.changed: dict[str, list[str]] = {}
         self.ledger = Ledger(plan.grids)
         self.damaged: list[Path] = []
         self.failures: list[FailedRun] = []
@@ -39,26 +42,31 @@ class Inventory:
         except InputError:  # a new folder, or one in which nothing is intact
             self.damaged = files.run_files(folder)
         else:
-            self._read(store, plan)
+            self._read(store, plan, overwrite)
         self.notes += [f"{path} is damaged: its runs count as missing." for path in self.damaged]
 
-    def _read(self, store: Store, plan: Manifest) -> None:
-        samplers: set[str] = set()
-        functions: set[int] = set()
+    def _read(self, store: Store, plan: Manifest, overwrite: bool) -> None:
+        changed = store.manifest.changed_code(plan)
+        outdated = _named(changed) & pl.lit(overwrite)
+        present = []
         for runs in store.chunks(IDENTITY):
-            self.ledger.add(runs)
-            samplers.update(runs["sampler"].unique())
-            functions.update(runs["function"].unique())
+            kept = runs.filter(~outdated)
+            self.outdated += runs.height - kept.height
+            self.ledger.add(kept)
+            present.append(kept.select(*ALGORITHM, "function").unique())
         self.damaged = store.damaged
-        if not functions:
+        if not present:
             return  # no run is stored, so nothing binds the new plan
-        stored = store.manifest.restricted(samplers, functions)
+        stored = store.manifest.restricted(pl.concat(present))
         if differences := stored.differences(plan):
             raise InputError(
                 f"{store.folder} holds runs with other settings: {'; '.join(differences)}. "
-                "Use the same settings, or another --out."
+                + _cure(stored, plan)
             )
-        self.manifest, self.failures = stored.joined(plan), store.failures()
+        self.failures = store.failures()
+        if self.outdated:
+            self.changed, stored = changed, stored.without(changed)
+        self.manifest = replace(stored.joined(plan), format=stored.format)
         if len(self.manifest.versions) > len(stored.versions):
             old, new = stored.versions[-1], self.manifest.versions[-1]
             changes = [
@@ -70,12 +78,36 @@ class Inventory:
             )
 
 
+def _named(names: dict[str, list[str]]) -> pl.Expr:
+    return pl.any_horizontal(pl.col(column).is_in(some) for column, some in names.items())
+
+
+def _cure(stored: Manifest, plan: Manifest) -> str:
+    if (theirs := stored.settings.protocol) != plan.settings.protocol:
+        return f"Leave out --protocol to go on under {theirs}, or use another --out."
+    if stored.settings == plan.settings and any(stored.changed_code(plan).values()):
+        return "Add --overwrite to replace the runs of the old code, or use another --out."
+    return "Use the same settings, or another --out."
+
+
+def _remove_runs(folder: Path, names: dict[str, list[str]]) -> None:
+    """The other runs of a file are stored anew before it goes, so a kill loses none of them."""
+    for path in files.run_files(folder):
+        if data := files.read_intact(path):
+            runs = files.runs_in(data)
+            kept = runs.filter(~_named(names))
+            if kept.height < runs.height:
+                if kept.height:
+                    files.write_runs(folder, kept, files.manifest_in(data).without(names))
+                path.unlink()
+
+
 class Writer:
     """Stores runs at once in small files, and joins those into large ones as they add up."""
 
     def __init__(self, folder: Path, plan: Manifest, inventory: Inventory) -> None:
         self.folder, self.inventory = folder, inventory
-        self._plan = plan
+        self._plan = replace(plan, format=inventory.manifest.format)
         self._small: dict[Path, pl.DataFrame] = {}
 
     def add(self, runs: pl.DataFrame) -> None:
@@ -115,8 +147,11 @@ class Writer:
 
 
 @contextmanager
-def open_writer(folder: Path, plan: Manifest) -> Iterator[Writer]:
-    """Lock the folder, make or widen its store for `plan`, and set damaged files aside."""
+def open_writer(folder: Path, plan: Manifest, overwrite: bool = False) -> Iterator[Writer]:
+    """Lock the folder, make or widen its store for `plan`, and set damaged files aside.
+
+    `overwrite` deletes the runs of those of the plan's samplers and strategies whose code changed.
+    """
     _check_folder(folder)
     # The system releases this lock when the process ends, even after a kill.
     lock = FileLock(folder / files.LOCK, timeout=0)
@@ -131,8 +166,11 @@ def open_writer(folder: Path, plan: Manifest) -> Iterator[Writer]:
     except OSError as error:
         raise InputError(f"Cannot write to {folder}: {error.strerror}.") from None
     try:
-        inventory = Inventory(folder, plan)
+        inventory = Inventory(folder, plan, overwrite)
         try:
+            if inventory.outdated:
+                _remove_runs(folder, inventory.changed)
+                inventory.notes.append(f"Removed {inventory.outdated:,} runs of changed code.")
             files.write_whole(folder / files.MANIFEST, inventory.manifest.to_json().encode())
             (folder / files.RUNS_FOLDER).mkdir(exist_ok=True)
         except PermissionError as error:

@@ -1,36 +1,53 @@
 """A whole campaign in one call: the runs, then the areas, the report and the upload."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ioh_mutations.campaign.plan import make_plan
-
-if TYPE_CHECKING:
-    from ioh_mutations.campaign.runner import Summary
+from ioh_mutations.errors import InputError
 
 
 def run(
     file: Path | str | None = None,
     *,
-    out: Path | str,
+    out: Path | str | None = None,
     preset: str | None = None,
     workers: int | None = None,
     shard: str | tuple[int, int] | None = None,
     scheduler: Any = None,
     outputs: bool = True,
     progress: bool = True,
+    overwrite: bool = False,
+    dry_run: bool = False,
     **selection: Any,
-) -> "Summary":
+) -> Any:
     """Run or resume a campaign in the folder `out`, as `ioh-mutations run` does.
 
-    `file` is a campaign file. The selection overrides it, with the same keys: `strategies`,
-    `samplers`, `functions`, `problems`, `instances`, `dims`, `budget`, `repetitions`, `seed`,
-    `engine`, `early_stop` and `every_improvement`. Give text as for a flag, or lists of names,
-    numbers and objects. `scheduler` is the address of a Dask scheduler, or a `Client`.
+    Args:
+        file: A campaign file. `preset` lies beneath it, and the selection overrides both.
+        workers: Local processes, one a core by default.
+        shard: "K/N", to run only that part.
+        scheduler: The address of a Dask scheduler, or a `Client`.
+        outputs: Whether to write the areas, the report and the upload.
+        overwrite: Replace the runs of samplers and strategies whose code has changed.
+        dry_run: Run nothing, and return the forecast as text.
+        selection: The flags by name, such as `strategies`, `samplers`, `functions`, `instances`,
+            `dims`, `budget`, `seed` and `protocol`. Give text as for a flag, or lists of names,
+            numbers and objects.
 
-    Returns `ran`, `skipped` and `failures`. Bad input raises `InputError`; a failed run does not.
+    Returns:
+        `ran`, `skipped` and `failures`. Bad input raises `InputError`; a failed run does not.
+
+    Example:
+        im.run(out="results", strategies="cma", samplers=["gaussian", "laplace"], dims=[2, 5])
     """
-    plan = make_plan(file=file, preset=preset, **selection)
+    plan = make_plan(file=file, preset=preset, folder=out, **selection)
+    if dry_run:
+        from ioh_mutations.campaign.forecast import forecast
+
+        return forecast(plan, None if out is None else Path(out), workers, shard, overwrite)
+    if out is None:
+        raise InputError("Give a folder for the results, as in --out results.")
 
     from ioh_mutations.campaign.runner import run_plan
 
@@ -41,6 +58,7 @@ def run(
         shard=shard,
         scheduler=scheduler,
         progress=progress,
+        overwrite=overwrite,
         afterwards=_write_outputs if outputs else None,
     )
 

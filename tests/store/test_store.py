@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 
 import ioh
+import polars as pl
 import pytest
 
 from ioh_mutations.campaign import runner
@@ -125,7 +126,7 @@ def test_other_folders_are_refused_and_left_alone(tmp_path):
 
 def test_a_later_format_is_refused(folder):
     path = folder / files.MANIFEST
-    path.write_text(json.dumps(json.loads(path.read_bytes()) | {"format": 2}), encoding="utf-8")
+    path.write_text(json.dumps(json.loads(path.read_bytes()) | {"format": 3}), encoding="utf-8")
     for action in (run, Store.open):
         with pytest.raises(InputError, match="Upgrade"):
             action(folder)
@@ -141,3 +142,32 @@ def test_a_store_of_format_1_is_read_and_widened(tmp_path):
         assert row["trace_precision"][-1] == pytest.approx(value, abs=1e-9)
     shutil.copytree(FORMAT_1, tmp_path / "copy")
     assert run(tmp_path / "copy") == (SMALL_RUNS - 16, 16, [])
+
+
+def test_a_folder_of_format_1_keeps_its_format_and_its_protocol(tmp_path):
+    folder = shutil.copytree(FORMAT_1, tmp_path / "copy")
+    with pytest.raises(InputError, match="Leave out --protocol to go on under paper"):
+        run(folder, protocol="controlled")
+    run(folder)
+    assert json.loads((folder / files.MANIFEST).read_bytes())["format"] == 1
+    assert len({tuple(pl.read_parquet_schema(path)) for path in files.run_files(folder)}) == 1
+    assert set(stored(folder)["protocol"]) == {"paper"}
+
+
+def test_overwrite_replaces_the_runs_of_changed_code_and_no_others(tmp_path):
+    source, out = tmp_path / "mine.py", tmp_path / "out"
+    code = "def a(rng, size, n): return rng.normal(0, {}, (size, n))\n"
+    code += "def b(rng, size, n): return rng.normal(0, {}, (size, n))\n"
+    a, b = f"{source}:a", f"{source}:b"
+    source.write_text(code.format(1, 1))
+    run(out, samplers=[a, b, "gaussian"])
+    before = stored(out)
+    source.write_text(code.format(2, 2))
+    with pytest.raises(InputError, match="--overwrite"):
+        run(out, samplers=[a, "gaussian"], dims=2)
+    assert run(out, samplers=[a, "gaussian"], dims=2, overwrite=True) == (20, 20, [])
+    is_a = pl.col("sampler").str.ends_with(":a")
+    assert stored(out).filter(~is_a).equals(before.filter(~is_a))
+    run(tmp_path / "fresh", samplers=a, dims=2)
+    assert stored(out).filter(is_a).equals(stored(tmp_path / "fresh"))
+    assert Store.open(out).warnings() == []

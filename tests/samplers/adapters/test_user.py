@@ -110,7 +110,7 @@ def test_a_sampler_inside_a_users_object_counts_by_its_own_fingerprint():
 
 
 def test_the_manuals_examples_run():
-    page = (Path(__file__).parents[2] / "docs/samplers.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs/samplers.md").read_text("utf-8")
     code = "\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
     Path("mine.py").write_text(code, encoding="utf-8")
     assert sampler("mine.py:StudentT(df=3)").expected_norm(3) == pytest.approx(3, rel=0.1)

@@ -6,6 +6,12 @@ from ioh_mutations.analysis.measures import HITS
 from ioh_mutations.tables import ALGORITHM
 
 
+def charged_evaluations() -> pl.Expr:
+    """What each run costs. One that was stopped early is taken to have spent its budget in vain."""
+    whole_budget = pl.max_horizontal("budget", "evaluations")
+    return pl.when(pl.col("stop") == "stalled").then(whole_budget).otherwise("evaluations")
+
+
 def expected_runtimes(runs: pl.DataFrame) -> pl.DataFrame:
     """`runs`, `successes` and `ert` for each algorithm, function, dimension and `target`.
 
@@ -13,12 +19,7 @@ def expected_runtimes(runs: pl.DataFrame) -> pl.DataFrame:
     reached it. It is infinite if none did.
     """
     keys = [*ALGORITHM, "function", "dimension"]
-    # A stalled run would have spent its budget in vain, had we not stopped it.
-    failure = (
-        pl.when(pl.col("stop") == "stalled")
-        .then("budget")
-        .otherwise(pl.min_horizontal("evaluations", "budget"))
-    )
+    failure = pl.min_horizontal(charged_evaluations(), "budget")
     return pl.concat(
         runs.group_by(keys).agg(
             target=pl.lit(target),

@@ -16,7 +16,7 @@ def command(
     out: options.Out,
 ) -> None:
     """Write a campaign as zips to upload to IOHanalyzer, or as folders for COCO's cocopp."""
-    from ioh_mutations.logs import coco_out, iohprofiler_out, scenarios
+    from ioh_mutations.logs import coco_out, iohprofiler_out
     from ioh_mutations.store.reader import Store
     from ioh_mutations.text.progress import notify
 
@@ -28,6 +28,7 @@ def command(
     notify(f"Exporting {folder} …")
     for path in exports[target]([store], out.expanduser()):
         print(printable(str(path)))
-    notes = scenarios.stalled_notes(store) + (coco_out.notes(store) if target == "coco" else [])
-    for warning in store.warnings() + notes:
+    for warning in store.warnings() + (coco_out.notes(store) if target == "coco" else []):
         notify(f"Warning: {warning}")
+    if target == "iohanalyzer":
+        notify(iohprofiler_out.RANGE_NOTE)

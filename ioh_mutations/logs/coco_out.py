@@ -12,11 +12,12 @@ import polars as pl
 
 from ioh_mutations import __version__
 from ioh_mutations.errors import InputError
+from ioh_mutations.logs.own_fields import coco_fields
 from ioh_mutations.logs.scenarios import STALLED_NOTE, Scenario, by_scenario, log_rows, log_text
 from ioh_mutations.logs.staging import staging
 from ioh_mutations.tables import RunSource
 
-_SUITE = "BBOB"  # cocopp knows no other function of ours
+_SUITE = "BBOB"
 _DIMENSIONS = (2, 3, 5, 10, 20, 40)
 
 # The file that marks a folder as an export, and lists the files that a later one may replace.
@@ -28,21 +29,22 @@ _HEADER = (
 
 
 def export_coco(sources: Sequence[RunSource], out: Path) -> list[Path]:
-    """Write the BBOB runs into `out`, a folder per strategy and sampler, and return the folders.
+    """Write the BBOB runs into `out`, a folder for each algorithm, and return the folders.
 
-    An earlier export of the same pair is replaced. No other file in `out` is touched.
+    An earlier export of the same algorithm is replaced. No other file in `out` is touched.
     """
     out = Path(out)
     with staging(out) as scratch:
-        parts: Counter[Scenario] = Counter()
+        parts: Counter[tuple[str, int, int]] = Counter()
         for scenario, runs in by_scenario(sources, scratch):
             if scenario.suite == _SUITE:
-                parts[scenario] += 1
-                _write_scenario(scratch / scenario.folder, scenario, runs, parts[scenario])
-        names = sorted({scenario.folder for scenario in parts})
+                key = scenario.folder, scenario.function, scenario.dimension
+                parts[key] += 1
+                _write_scenario(scratch / scenario.folder, scenario, runs, parts[key])
+        names = sorted({folder for folder, *_ in parts})
         if not names:
             raise InputError(
-                "None of the runs is on a BBOB function, and cocopp knows no others. "
+                "None of the runs is on a BBOB function, and the COCO export takes no others. "
                 "Export with --to iohanalyzer instead."
             )
         for name in names:
@@ -58,11 +60,15 @@ def notes(source: RunSource) -> list[str]:
     dimensions: set[int] = set()
     for chunk in source.chunks(["suite", "function_name", "dimension"]):
         is_known = chunk["suite"] == _SUITE
-        others.update(chunk["function_name"].filter(~is_known).unique())
+        is_ours = pl.col("suite") == "ioh-mutations"
+        named = pl.when(is_ours).then("function_name").otherwise(pl.format("the suite {}", "suite"))
+        others.update(chunk.filter(~is_known).select(named.unique()).to_series())
         dimensions.update(chunk["dimension"].filter(is_known).unique())
     said = []
     if others:
-        said.append(f"cocopp knows only BBOB, so these are left out: {', '.join(sorted(others))}.")
+        said.append(
+            f"The COCO export takes BBOB alone, so these are left out: {', '.join(sorted(others))}."
+        )
     if unusual := sorted(dimensions - set(_DIMENSIONS)):
         said.append(
             f"cocopp.load reads every dimension, but cocopp's report is made for {_DIMENSIONS}, "
@@ -79,9 +85,12 @@ def _write_scenario(folder: Path, scenario: Scenario, runs: pl.DataFrame, part: 
     # cocopp takes a negative value, which only rounding can give, for a target of its own.
     rows = log_rows(runs).with_columns(pl.col("value").clip(lower_bound=0))
     f_opt = runs["f_opt"].fill_null(0)
+    about = runs.select(f_opt, "budget", "stop", "evaluations", "best_x").rows()
     headers = [
-        _HEADER.format(f_opt=optimum) + (f" | best x: {' '.join(map(repr, x))}" if x else "")
-        for optimum, x in zip(f_opt, runs["best_x"].to_list(), strict=True)
+        _HEADER.format(f_opt=optimum)
+        + coco_fields(budget, stop, spent)
+        + (f" | best x: {' '.join(map(repr, x))}" if x else "")
+        for optimum, budget, stop, spent, x in about
     ]
     for suffix, table in ((".dat", rows), (".tdat", _at_fixed_costs(rows, dimension))):
         fitness = (table["value"] + f_opt.gather(table["run"])).round(9)

@@ -14,7 +14,6 @@ from ioh_mutations.logs.indexes import LoggedRun
 
 _EVALUATIONS = ("evaluations", "function evaluation")
 _VALUES = ("best-so-far f(x)", "raw_y", "raw_y_best", "current f(x)")  # by preference
-_COCO_HEADERS = ("% f evaluations |", "% function evaluation |")
 _NO_VALUE = r"(?i)^[-+]?(none|null|na|nan\(ind\))$"
 
 
@@ -32,6 +31,7 @@ class DataFile:
     traces: list[Trace]
     damage: str | None
     ends_mid_line: bool  # so its last number may have lost digits
+    is_coco: bool = False
 
     def rises(self) -> bool:
         """Whether values go up, for the old logs that give the best so far and no direction."""
@@ -46,12 +46,22 @@ def parse_data(text: str) -> DataFile:
     if lines.is_empty():
         return DataFile([], None, False)
     header = lines["line"][0]
-    at, of = _columns(header)
+    is_coco = header.startswith("%")
+    if is_coco and "algorithm type = best" in text[:1000]:
+        raise InputError("It is cocopp's artificial best algorithm, and holds no runs.")
+    at, of = (0, 2) if is_coco else _columns(header)
+    ends_mid_line = not text[-1].isspace()
+    if is_coco and ends_mid_line:
+        # More columns follow COCO's value, and show that it is whole.
+        last = lines["line"][-1]
+        ends_mid_line = len(last.split()) <= of + 1 and not last.startswith("%")
+        lines = lines.head(-1) if ends_mid_line else lines
 
     line = pl.col("line")
     cells = line.str.replace_all(r"\s{2,}|\t", " ").str.split_exact(" ", max(at, of))
     rows = lines.with_columns(
-        is_header=line.str.starts_with(header.split(maxsplit=1)[0]), cells=cells
+        is_header=line.str.starts_with("%" if is_coco else header.split(maxsplit=1)[0]),
+        cells=cells,
     ).with_columns(
         evaluation=_number(pl.col("cells").struct[at]),
         value=_number(pl.col("cells").struct[of]),
@@ -63,7 +73,6 @@ def parse_data(text: str) -> DataFile:
         & (pl.col("value").is_not_null() | pl.col("has_none"))
     ).fill_null(False)
     damaged = rows.filter(~(is_sound | pl.col("is_header")) | line.str.contains("\0", literal=True))
-    ends_mid_line = not text[-1].isspace()
     damage = None
     if not damaged.is_empty():
         number, content = damaged.select("number", "line").row(0)
@@ -73,16 +82,19 @@ def parse_data(text: str) -> DataFile:
         damage, ends_mid_line = f"line {number} {what}", False
         rows = rows.filter(pl.col("number") < number)
 
-    # Not every tool repeats the header: a run also starts where the count falls.
-    rows = rows.with_columns(
-        starts=pl.col("is_header").shift() | (pl.col("evaluation").diff() < 0)
-    ).filter(~pl.col("is_header") & (pl.col("evaluation") > 0) | pl.col("starts") & is_sound)
+    # Not every tool repeats the header: a run also starts where the count falls. COCO does, and
+    # its old loggers write a run's last rows out of order.
+    falls = (pl.col("evaluation").diff() < 0) & (not is_coco)
+    rows = rows.with_columns(starts=pl.col("is_header").shift() | falls).filter(
+        ~pl.col("is_header") & (pl.col("evaluation") > 0) | pl.col("starts") & is_sound
+    )
     evaluations = rows["evaluation"].cast(pl.Int64).to_numpy()
     values = rows["value"].to_numpy()
     values = np.where(np.isfinite(values), values, np.nan)
     starts = np.flatnonzero(rows["starts"].fill_null(False).to_numpy())
     blocks = zip(np.split(evaluations, starts), np.split(values, starts), strict=True)
-    return DataFile([Trace(*block) for block in blocks if block[0].any()], damage, ends_mid_line)
+    traces = [Trace(*block) for block in blocks if block[0].any()]
+    return DataFile(traces, damage, ends_mid_line, is_coco)
 
 
 def _number(cell: pl.Expr) -> pl.Expr:
@@ -92,8 +104,6 @@ def _number(cell: pl.Expr) -> pl.Expr:
 def _columns(header: str) -> tuple[int, int]:
     """Where the evaluation count and the function value stand."""
     header = " ".join(header[:100_000].lower().split())
-    if header.startswith(_COCO_HEADERS):
-        return 0, 2
     names = ["".join(name).strip() for name in re.findall(r'"([^"]*)"|(\S+)', header)]
     counts = [names.index(name) for name in _EVALUATIONS if name in names]
     values = [names.index(name) for name in _VALUES if name in names]
@@ -140,11 +150,12 @@ def finished_runs(
             break
         # Old indexes give the evaluation of the best point, not the last one.
         run.evaluations = max(run.evaluations, end)
-        finished.append((run, _improvements(evaluations, values)))
+        finished.append((run, improvements(evaluations, values)))
     return finished
 
 
-def _improvements(evaluations: NDArray[np.int64], values: NDArray[np.float64]) -> Trace:
+def improvements(evaluations: NDArray[np.int64], values: NDArray[np.float64]) -> Trace:
+    """The rows that beat all before them, one for each count."""
     best = np.fmin.accumulate(np.concatenate([[np.inf], values]))
     improves = best[1:] < best[:-1]
     evaluations, values = evaluations[improves].clip(min=1), values[improves]

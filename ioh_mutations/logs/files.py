@@ -1,23 +1,26 @@
-"""The files of a folder or a zip, read in place: nothing is unpacked, and no path leads out."""
+"""The files of a folder or an archive, looked up so that no path leads out."""
 
 import os
 import posixpath
 import unicodedata
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
-from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
+from zipfile import BadZipFile
 
 from ioh_mutations import limits
 from ioh_mutations.errors import InputError
 
 INDEX_SUFFIXES = (".json", ".info")
-_SUFFIXES = (*INDEX_SUFFIXES, ".dat", ".zip")
+DATA_SUFFIXES = (".dat", ".tdat")
+# With kinds that we cannot read, so that a warning can name them.
+ARCHIVE_SUFFIXES = (
+    *(".zip", ".tar", ".tgz", ".gz", ".tbz", ".tbz2", ".bz2", ".txz", ".xz"),
+    *(".7z", ".rar", ".zst", ".tzst", ".lz4", ".rds"),
+)
 # RuntimeError stands for a password or a feature that zipfile lacks.
-_ZIP_ERRORS = (BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError, OverflowError)
+READ_ERRORS = (BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError, OverflowError)
 
 
 class UnreadableError(InputError):
@@ -44,14 +47,15 @@ class File:
             )
         try:
             return self._read()
-        except _ZIP_ERRORS as error:
+        except READ_ERRORS as error:
             raise UnreadableError(f"{self.shown} cannot be read: {error}.") from error
 
 
 class Tree:
     """Files that can be looked up as an index names them."""
 
-    def __init__(self, files: list[File]) -> None:
+    def __init__(self, shown: str, files: list[File]) -> None:
+        self.shown = shown
         self.files = sorted(files, key=lambda file: file.name)
         self._exact = {file.name: file for file in self.files}
         self._loose = {_loosely(file.name): file for file in self.files}
@@ -66,6 +70,11 @@ class Tree:
                 return file
         return None
 
+    def with_suffix(self, file: File, suffix: str) -> File | None:
+        """The file whose name differs from that of `file` by this suffix."""
+        name = posixpath.splitext(file.name)[0] + suffix
+        return self._exact.get(name) or self._loose.get(_loosely(name))
+
 
 def _loosely(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
@@ -75,8 +84,14 @@ def _is_litter(name: str) -> bool:
     return name == "__MACOSX" or name.startswith(("._", ".ioh-mutations", ".ipynb", ".git"))
 
 
+def is_wanted(name: str) -> bool:
+    """Whether a path with forward slashes may be part of a log, or an archive of logs."""
+    suffixes = (*INDEX_SUFFIXES, *DATA_SUFFIXES, *ARCHIVE_SUFFIXES)
+    return name.lower().endswith(suffixes) and not any(map(_is_litter, name.split("/")))
+
+
 def folder_tree(root: Path, warn: Callable[[str], None]) -> Tree:
-    """The log files and zips anywhere below `root`."""
+    """The log files and archives anywhere below `root`."""
 
     def unlisted(error: OSError) -> None:
         warn(f"{error.filename} cannot be read ({error.strerror}), and is left out.")
@@ -91,50 +106,7 @@ def folder_tree(root: Path, warn: Callable[[str], None]) -> Tree:
         folders[:] = sorted(name for name in folders if not _is_litter(name))
         for name in names:
             path = Path(folder, name)
-            if name.lower().endswith(_SUFFIXES) and not _is_litter(name) and path.is_file():
+            if is_wanted(name) and path.is_file():
                 relative = path.relative_to(root).as_posix()
                 files.append(File(relative, str(path), path.stat().st_size, path.read_bytes))
-    return Tree(files)
-
-
-@contextmanager
-def zip_tree(path: Path) -> Iterator[Tree]:
-    """The log files in a zip, which can be read while the context lasts."""
-    try:
-        archive = ZipFile(path)
-    except _ZIP_ERRORS as error:
-        raise UnreadableError(f"{path} is not a zip that can be read: {error}.") from error
-    with archive:
-        files = []
-        members = [
-            member for member in archive.infolist() if member.filename.lower().endswith(_SUFFIXES)
-        ]
-        _refuse_oversized(path, members)
-        for member in members:
-            name = posixpath.normpath(member.filename.replace("\\", "/"))
-            if not any(map(_is_litter, name.split("/"))):
-                read = partial(_unpack, archive, member)
-                files.append(File(name, f"{path}/{name}", member.file_size, read))
-        yield Tree(files)
-
-
-def _refuse_oversized(path: Path, members: list[ZipInfo]) -> None:
-    total = sum(member.file_size for member in members)
-    largest = max((member.file_size for member in members), default=0)
-    # Logs shrink about fourfold. A small zip that swells a thousandfold is built to do harm.
-    swells = total > max(limits.MAX_ZIP_RATIO * path.stat().st_size, 20_000_000)
-    if total > limits.MAX_ZIP_BYTES or largest > limits.MAX_LOG_FILE_BYTES or swells:
-        raise InputError(
-            f"{path} is too large: it unpacks to {total:,} bytes. The limit for a zip is "
-            f"{limits.MAX_ZIP_BYTES:,} bytes, {limits.MAX_LOG_FILE_BYTES:,} for one file in it, "
-            f"and {limits.MAX_ZIP_RATIO} times its own size. If you trust it, unpack it and "
-            "give the folder."
-        )
-
-
-def _unpack(archive: ZipFile, member: ZipInfo) -> bytes:
-    # zipfile bounds its memory only for these two methods, and only when given a size.
-    if member.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
-        raise BadZipFile("it is not packed with Deflate; unpack the zip and give the folder")
-    with archive.open(member) as stream:
-        return stream.read(member.file_size + 1)
+    return Tree(str(root), files)

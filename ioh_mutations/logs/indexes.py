@@ -1,24 +1,21 @@
 """Parse the index of a log: IOHprofiler's JSON, or the older `.info` that COCO also writes."""
 
 import json
-import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ioh_mutations import limits
-from ioh_mutations.errors import InputError, whole_number
+from ioh_mutations.errors import InputError
+from ioh_mutations.logs.own_fields import OWN_KEY, Outside, outside_of, own_columns
+from ioh_mutations.logs.values import INT32, real, whole
 
-# What our own exports add to the format, so that they read back as the campaign they came from.
-OWN_KEY = "ioh_mutations"
-RUN_ATTRIBUTES = ("repetition", "budget", "stop", "restarts", "rho", "f_opt")
-
-_INT32 = 2**31 - 1
 _BARE_WORD = re.compile(r'("(?:[^"\\\n]|\\.)*+"?)|[-+]?\b(?:nan(?:\(ind\))?|inf\b|None\b)')
 _ALGORITHM = re.compile(r'^\s?"algorithm": \{"name": "(.*?)", "info": .*$', re.MULTILINE)
 _INFO_FIELD = re.compile(r"""\b(\w++)\s*+=\s*+(?:"([^"]*+)"|'([^']*+)'|([^,]*+))""")
 _INFO_RUN = re.compile(r"([^:|]+):([^:|]+)\|([^;]*)(?:;.*)?")
+_STARTED_RUN = re.compile(r"(\d+)(?::\d*)?")
 
 
 @dataclass
@@ -31,7 +28,9 @@ class LoggedRun:
     best_at: int | None = None  # only JSON gives it
     rounding: float = 1e-10  # how far `best` may lie from the same value in the data file
     best_x: list[float] | None = None
-    own: dict[str, Any] = field(default_factory=dict)
+    own: dict[str, Any] = field(default_factory=dict)  # columns that only our exports give
+    outside: Outside | None = None
+    is_finished: bool = True  # COCO lists a run when it starts, and its result when it ends
 
 
 @dataclass
@@ -48,6 +47,9 @@ class Entry:
     runs: list[LoggedRun]
     sampler: str = ""
     own_group: str | None = None  # set in our own exports
+    protocol: str | None = None
+    is_coco: bool = False
+    has_indicator: bool = False  # its values measure a front of several objectives
 
 
 def parse_json(text: str) -> list[Entry]:
@@ -64,11 +66,13 @@ def parse_json(text: str) -> list[Entry]:
             function_name=name,
             suite=_name(index.get("suite")),
             maximization=_truth(index.get("maximization")),
-            dimension=_whole("dimension", _get(scenario, "dimension", object), 1, _INT32),
+            dimension=whole("dimension", _get(scenario, "dimension", object), 1, INT32),
             path=_get(scenario, "path", str),
             runs=[_json_run(run, bool(own)) for run in _get(scenario, "runs", list)],
             sampler=_name(own.get("sampler")) if own else "",
             own_group=_name(_get(own, "group", str)) if own else None,
+            # The exports of version 0.1 name no protocol, and there was only one.
+            protocol=_name(own.get("protocol", "paper")) or None if own else None,
         )
         for scenario in _get(index, "scenarios", list)
     ]
@@ -106,53 +110,50 @@ def _get(record: object, key: str, kind: type) -> Any:
 def _json_run(record: Any, is_own: bool) -> LoggedRun:
     best = _get(record, "best", dict)
     x = best.get("x")
-    point = [_real(value) for value in x] if isinstance(x, list) else []
+    point = [real(value) for value in x] if isinstance(x, list) else []
     return LoggedRun(
-        instance=_whole("instance", _get(record, "instance", object), 0, _INT32),
-        evaluations=_whole("evals", _get(record, "evals", object)),
-        best=_real(best.get("y")),
-        best_at=None if best.get("evals") is None else _whole("evals", best["evals"]),
+        instance=whole("instance", _get(record, "instance", object), 0, INT32),
+        evaluations=whole("evals", _get(record, "evals", object)),
+        best=real(best.get("y")),
+        best_at=None if best.get("evals") is None else whole("evals", best["evals"]),
         best_x=point if point and None not in point else None,  # type: ignore[arg-type]
-        own=_own_attributes(record) if is_own else {},
+        own=own_columns(record) if is_own else {},
+        outside=outside_of(record) if is_own else None,
     )
-
-
-def _own_attributes(record: dict[str, Any]) -> dict[str, Any]:
-    own: dict[str, Any] = {name: _real(record.get(name)) for name in ("rho", "f_opt")}
-    for name, low, high in (
-        ("repetition", 1, limits.MAX_REPETITIONS),
-        ("budget", 1, limits.MAX_EVALUATIONS),
-        ("restarts", 0, _INT32),
-    ):
-        if record.get(name) is not None:
-            own[name] = _whole(name, record[name], low, high)
-    if record.get("stop") in ("target", "budget", "stalled"):
-        own["stop"] = record["stop"]
-    return own
 
 
 def parse_info(text: str) -> list[Entry]:
     """The entries of an `.info` index: a line of settings, a comment and a line of runs each."""
     entries: dict[tuple[object, ...], Entry] = {}
     for settings, line in _info_blocks(text):
-        path, *listed = (part.strip() for part in line.split(","))
+        if "indicator" in settings:  # nothing more is needed to refuse two objectives by name
+            suite = _name(settings.get("suite")) or "bbob-biobj"
+            return [Entry("", None, "", suite, None, 0, "", [], has_indicator=True)]
         function, name = _function(_get(settings, "funcid", str), settings.get("funcname"))
+        is_coco = "precision" in settings
         entry = Entry(
             strategy=_name(_get(settings, "algid", str)) or "unnamed",
             function=function,
             function_name=name,
-            suite=_name(settings.get("suite") or "bbob" * ("precision" in settings)),
+            suite=_name(settings.get("suite") or "bbob" * is_coco),
             maximization=_truth(settings.get("maximization")),
-            dimension=_whole("DIM", _get(settings, "dim", str), 1, _INT32),
-            path=path,
+            dimension=whole("DIM", _get(settings, "dim", str), 1, INT32),
+            path="",
             runs=[],
+            is_coco=is_coco,
         )
-        # Several entries may continue one data file.
-        runs = entries.setdefault((path, entry.strategy, function, entry.dimension), entry).runs
-        for number, item in enumerate(listed, 1):
-            if run := _INFO_RUN.fullmatch(item):
+        items = [part.strip() for part in line.split(",")]
+        for number, item in enumerate(items):
+            if number == 0 or item.lower().endswith(".dat"):
+                # Several entries may continue one data file.
+                key = item, entry.strategy, entry.suite, function, entry.dimension
+                runs = entries.setdefault(key, replace(entry, path=item, runs=[])).runs
+            elif run := _INFO_RUN.fullmatch(item):
                 runs.append(_info_run(*run.groups()))
-            elif number < len(listed):  # the last may be cut off by a kill
+            elif is_coco and (run := _STARTED_RUN.fullmatch(item)):
+                instance = whole("instance", run[1], 0, INT32)
+                runs.append(LoggedRun(instance, 0, None, is_finished=False))
+            elif item and number < len(items) - 1:  # the last may be cut off by a kill
                 raise InputError(f"{item[:40]!r} is not a run, such as 1:5000|0.25.")
     return list(entries.values())
 
@@ -162,7 +163,7 @@ def _info_blocks(text: str) -> Iterator[tuple[dict[str, str], str]]:
     for line in map(str.strip, text.splitlines()):
         if not line or line.startswith("%"):
             continue
-        if "=" in line.partition(",")[0]:
+        if "=" in line.partition(",")[0] and "indicator" not in settings:
             fields = _INFO_FIELD.findall(line)
             settings = {key.lower(): "".join(value).strip() for key, *value in fields}
         else:
@@ -170,13 +171,13 @@ def _info_blocks(text: str) -> Iterator[tuple[dict[str, str], str]]:
 
 
 def _info_run(instance: str, evaluations: str, best: str) -> LoggedRun:
-    value = _real(best)
+    value = real(best)
     mantissa, _, exponent = best.strip().lower().partition("e")
     decimals = len(mantissa.partition(".")[2])
-    half_a_digit = _real(f"0.{'0' * decimals}5e{exponent or 0}") or 0.0
+    half_a_digit = real(f"0.{'0' * decimals}5e{exponent or 0}") or 0.0
     return LoggedRun(
-        instance=_whole("instance", instance, 0, _INT32),
-        evaluations=_whole("evaluations", evaluations),
+        instance=whole("instance", instance, 0, INT32),
+        evaluations=whole("evaluations", evaluations),
         best=value,
         rounding=half_a_digit + 1e-10,
     )
@@ -184,7 +185,7 @@ def _info_run(instance: str, evaluations: str, best: str) -> LoggedRun:
 
 def _function(identifier: object, name: object) -> tuple[int | None, str]:
     try:
-        return _whole("function id", identifier, 0, _INT32), _name(name)
+        return whole("function id", identifier, 0, INT32), _name(name)
     except InputError:
         return None, _name(name) or _name(str(identifier))
 
@@ -202,16 +203,3 @@ def _truth(value: object) -> bool | None:
     if value is None:
         return None
     raise InputError(f"Its 'maximization' must be true or false, not {word[:40]!r}.")
-
-
-def _real(value: Any) -> float | None:
-    try:
-        number = float(value)
-    except (TypeError, ValueError, OverflowError):
-        return None
-    return number if math.isfinite(number) else None
-
-
-def _whole(what: str, value: object, low: int = 0, high: int = limits.MAX_EVALUATIONS) -> int:
-    number = _real(value)
-    return whole_number(f"Its {what}", str(value)[:40] if number is None else number, low, high)

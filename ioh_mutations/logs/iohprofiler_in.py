@@ -1,13 +1,13 @@
-"""Read IOHprofiler folders and zips, from any tool, as a table of runs."""
+"""Read folders and archives of IOHprofiler and COCO logs, from any tool, as a table of runs."""
 
 import hashlib
 import math
 import re
 import zlib
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -15,32 +15,47 @@ from numpy.typing import NDArray
 
 from ioh_mutations.errors import InputError
 from ioh_mutations.logs import scales
-from ioh_mutations.logs.data_files import Trace, finished_runs, parse_data
+from ioh_mutations.logs.archives import archive_tree
+from ioh_mutations.logs.coco_in import coco_runs
+from ioh_mutations.logs.data_files import DataFile, Trace, finished_runs, parse_data
 from ioh_mutations.logs.files import (
+    ARCHIVE_SUFFIXES,
+    DATA_SUFFIXES,
     INDEX_SUFFIXES,
     File,
     Tree,
     UnreadableError,
     folder_tree,
-    zip_tree,
 )
 from ioh_mutations.logs.indexes import Entry, LoggedRun, parse_info, parse_json
+from ioh_mutations.logs.own_fields import coco_columns
 from ioh_mutations.logs.scenarios import NO_POINT
-from ioh_mutations.problems.catalog import BBOB_NAMES, bbob_group
-from ioh_mutations.tables import RUNS, RunSource
+from ioh_mutations.logs.suites import LoggedFunction, function_of, refusal
+from ioh_mutations.tables import ALGORITHM, PROBLEM, RUNS, RunSource
 from ioh_mutations.text.decoding import decode
 
 _CHUNK_POINTS = 500_000
 _MAX_WARNINGS = 20
+_INDEX_WORDS = r"""(?i)"function_id"\s*:|funcId\s*=|indicator\s*=\s*'"""
 
 
 def open_logs(path: Path | str, *, bounds: scales.Bounds | None = None) -> RunSource:
-    """The runs in a zip of IOHprofiler logs, or in the logs and zips anywhere below a folder.
+    """The runs in an archive of logs, or in the logs and archives anywhere below a folder.
 
     `bounds` are the lowest and highest value of the functions whose optimum the logs lack.
     Attainment is linear between them. If one is infinite, the other is taken for the optimum.
     """
     return _Logs(Path(path), None if bounds is None else scales.checked_bounds(bounds))
+
+
+class _Listing(NamedTuple):
+    """A data file, and what its index says of it."""
+
+    entry: Entry
+    function: LoggedFunction
+    listed_in: File
+    data: File
+    at_budgets: File | None  # COCO's .tdat
 
 
 class _Logs:
@@ -49,32 +64,35 @@ class _Logs:
     def __init__(self, path: Path, bounds: scales.Bounds | None) -> None:
         self._path, self._bounds = path, bounds
         self._warnings: dict[str, None] = {}
-        self._ids: dict[tuple[int | None, str], int] = {}
+        self._ids: dict[tuple[str, int | None, str], int] = {}
         self._needs_bounds = False
         if not path.exists():
-            raise InputError(f"{path} does not exist. Give a folder or a zip of logs.")
-        if not path.is_dir() and path.suffix.lower() in (*INDEX_SUFFIXES, ".dat"):
+            raise InputError(f"{path} does not exist. Give a folder or an archive of logs.")
+        if not path.is_dir() and path.suffix.lower() in (*INDEX_SUFFIXES, *DATA_SUFFIXES):
             raise InputError(f"{path} is only part of a log. Give the folder that holds the index.")
         # The indexes alone show whether anything is here, and whether bounds are needed.
         functions = set()
-        for _, index, entry in self._entries():
-            functions.add((not scales.is_bbob(entry), entry.function, _function_name(entry)))
-            if not scales.logs_precision(entry):
+        self._numbers_affine = False
+        for entry, function, index, *_ in self._listings():
+            functions.add(function)
+            self._numbers_affine |= function[:2] == ("MA-BBOB", 1) and entry.own_group is None
+            if not function.holds_precision:
                 scales.require_bounds(entry, bounds, index.shown)
                 self._needs_bounds = True
         if not functions:
             raise self._nothing_found()
-        for _, function, name in sorted(functions, key=str):
-            self._number_function(function, name)
+        for function in sorted(functions, key=lambda each: (not each.is_known, str(each))):
+            self._number(function)
 
     def chunks(self, columns: Sequence[str] | None = None) -> Iterator[pl.DataFrame]:
         schema = {name: RUNS[name] for name in columns or RUNS}
         repetitions: Counter[tuple[object, ...]] = Counter()
         rows: list[dict[str, Any]] = []
         points = 0
-        for entry, run, trace in self._runs():
-            row = self._row(entry, run, trace)
-            problem = entry.strategy, entry.sampler, row["function"], entry.dimension, run.instance
+        for listing, run, trace in self._runs():
+            row = self._row(listing, run, trace)
+            suite = listing.function.suite if listing.function.is_known else ""
+            problem = suite, *(row[name] for name in ("protocol", *ALGORITHM, *PROBLEM))
             row["repetition"] = max(row.get("repetition", 1), repetitions[problem] + 1)
             repetitions[problem] = row["repetition"]
             if points >= _CHUNK_POINTS:
@@ -105,51 +123,57 @@ class _Logs:
 
     def _nothing_found(self) -> InputError:
         reasons = " ".join(self.warnings()[:3]) or "It has no index (IOHprofiler_*.json or *.info)."
-        return InputError(f"{self._path} holds no IOHprofiler logs with a finished run. {reasons}")
+        return InputError(f"{self._path} holds no logs with a run that can be read. {reasons}")
 
-    def _trees(self) -> Iterator[Tree]:
-        if not self._path.is_dir():
-            zips = [self._path]
-        else:
+    def _listings(self) -> Iterator[_Listing]:
+        archives = [self._path]
+        if self._path.is_dir():
             tree = folder_tree(self._path, self._warn)
-            zips = [self._path / file.name for file in tree.files if file.has_suffix(".zip")]
-            yield tree
-        for path in zips:
+            archives = [
+                self._path / file.name for file in tree.files if file.has_suffix(*ARCHIVE_SUFFIXES)
+            ]
+            yield from self._listings_in(tree)
+        for path in archives:
             try:
-                with zip_tree(path) as tree:
+                with archive_tree(path) as tree:
                     for file in tree.files:
-                        if file.has_suffix(".zip"):
-                            self._warn(f"{file.shown} is left out: unpack the zip around it.")
-                    yield tree
+                        if file.has_suffix(*ARCHIVE_SUFFIXES):
+                            self._warn(f"{file.shown} is left out: unpack the archive around it.")
+                    has_index = yield from self._listings_in(tree)
+                    if not has_index and path != self._path:
+                        self._warn(f"{path} is left out: it has no index that can be read.")
             except UnreadableError as error:
                 self._warn(str(error))
 
-    def _entries(self) -> Iterator[tuple[File, File, Entry]]:
-        """Each data file with its index, and what that says of it."""
-        for tree in self._trees():
-            listed = set()
-            for index in tree.files:
-                for entry in self._read_index(index) if index.has_suffix(*INDEX_SUFFIXES) else ():
-                    if data := tree.beside(index, entry.path):
-                        listed.add(data.name)
-                        yield data, index, entry
-                    else:
-                        self._warn(
-                            f"{index.shown} lists {entry.path[:200]!r}, which is not there. "
-                            f"Left out: {_count(len(entry.runs))}."
-                        )
-            for file in tree.files:
-                if file.name not in listed and re.search(r"(?i)_DIM\d+[^/]*\.dat$", file.name):
+    def _listings_in(self, tree: Tree) -> Generator[_Listing, None, bool]:
+        """The tree's data files. Returns whether it has an index that lists any."""
+        listed, has_index = set(), False
+        for index in tree.files:
+            for entry in self._read_index(index) if index.has_suffix(*INDEX_SUFFIXES) else ():
+                has_index = True
+                if data := tree.beside(index, entry.path):
+                    listed.add(data.name)
+                if reason := refusal(entry):
+                    self._warn(f"The suite {entry.suite} in {tree.shown} is left out: {reason}.")
+                elif data:
+                    at_budgets = tree.with_suffix(data, ".tdat")
+                    yield _Listing(entry, function_of(entry), index, data, at_budgets)
+                else:
                     self._warn(
-                        f"{file.shown} is left out: no readable index lists it, as after a kill."
+                        f"{index.shown} lists {entry.path[:200]!r}, which is not there. "
+                        f"Left out: {_count(len(entry.runs))}."
                     )
+        for file in tree.files:
+            if file.name not in listed and re.search(r"(?i)_DIM\d+[^/]*\.dat$", file.name):
+                self._warn(f"{file.shown} is left out: no readable index lists it.")
+        return has_index
 
     def _read_index(self, index: File) -> list[Entry]:
         # Other JSON files lie about in folders of results, and are no cause for a warning.
         is_log = re.search(r"(?i)(^|/)(IOHprofiler|bbobexp)[^/]*$", index.name) is not None
         try:
             text = decode(index.read(), index.shown)
-            is_log = is_log or re.search(r'(?i)"function_id"\s*:|funcId\s*=', text) is not None
+            is_log = is_log or re.search(_INDEX_WORDS, text) is not None
             if is_log:
                 return parse_json(text) if index.has_suffix(".json") else parse_info(text)
         except InputError as error:
@@ -157,36 +181,45 @@ class _Logs:
                 self._leave_out(index, error)
         return []
 
-    def _runs(self) -> Iterator[tuple[Entry, LoggedRun, Trace]]:
+    def _runs(self) -> Iterator[tuple[_Listing, LoggedRun, Trace]]:
         seen: dict[object, str] = {}
-        for file, index, entry in self._entries():
+        for listing in self._listings():
+            entry, file = listing.entry, listing.data
             try:
                 text = _data_text(file)
-                digest = hashlib.sha256(text.encode()).digest()
-                instances = hash(tuple(run.instance for run in entry.runs))
-                same = entry.strategy, entry.sampler, entry.function, entry.dimension, instances
-                if (same, digest) in seen:
-                    self._warn(f"{file.shown} is left out: it is a copy of {seen[same, digest]}.")
+                same = (
+                    *(entry.strategy, entry.sampler, entry.protocol, entry.dimension),
+                    listing.function,
+                    hash(tuple(run.instance for run in entry.runs)),
+                    hashlib.sha256(text.encode()).digest(),
+                )
+                if same in seen:
+                    self._warn(f"{file.shown} is left out: it is a copy of {seen[same]}.")
                     continue
-                seen[same, digest] = file.shown
-                finished = self._precisions(file, index, entry, text)
+                seen[same] = file.shown
+                found = self._precisions(listing, text)
             except InputError as error:
                 self._leave_out(file, error)
                 continue
-            for run, trace in finished:
-                yield entry, run, trace
+            for run, trace in found:
+                yield listing, run, trace
 
-    def _precisions(
-        self, file: File, index: File, entry: Entry, text: str
-    ) -> list[tuple[LoggedRun, Trace]]:
+    def _precisions(self, listing: _Listing, text: str) -> list[tuple[LoggedRun, Trace]]:
+        entry, function, index, file, _ = listing
         data = parse_data(text)
-        is_precision = scales.logs_precision(entry)
+        is_precision = function.holds_precision
         if entry.maximization is None:
             entry.maximization = not is_precision and data.rises()
         sign = -1 if entry.maximization else 1
         # A reset before any evaluation leaves a run in the index, and no rows.
-        listed = [run for run in entry.runs if run.evaluations]
-        finished = finished_runs(data, listed, sign)
+        listed = [run for run in entry.runs if run.evaluations or not run.is_finished]
+        if data.is_coco and sign > 0:
+            finished = coco_runs(data, self._at_budgets(listing, data), listed)
+            if len(own := coco_columns(text)) == len(data.traces):
+                for run, columns in zip(listed, own, strict=False):
+                    run.own = columns
+        else:
+            finished = finished_runs(data, listed, sign)
 
         if not is_precision:
             bounds = scales.require_bounds(entry, self._bounds, index.shown)
@@ -201,54 +234,94 @@ class _Logs:
         elif entry.own_group is None and any((trace.values < -1e-6).any() for _, trace in finished):
             raise InputError("It has negative values, where this suite logs f - f_opt.")
 
-        lost = max(len(listed), len(data.traces)) - len(finished)
-        if lost or data.damage:
-            cause = (
-                f"is damaged: {data.damage}"
-                if data.damage
-                else "does not hold the same runs as its index, as when a run is cut off by a kill"
-            )
-            self._warn(f"{file.shown} {cause}. Read: {_count(len(finished))}; left out: {lost:,}.")
+        self._account(file, data, len(listed), [run for run, _ in finished])
         return finished
 
-    def _number_function(self, logged: int | None, name: str) -> None:
-        """Keep the logged id, unless it is a word or another function has it."""
-        number = logged
-        if number is None or number in self._ids.values():
-            number = 10**9 + zlib.crc32(f"{logged} {name}".encode()) % 10**9
-            self._warn(f"{name!r} has no number of its own in {self._path}: it is given {number}.")
-        self._ids[logged, name] = number
+    def _at_budgets(self, listing: _Listing, hits: DataFile) -> DataFile | None:
+        if (file := listing.at_budgets) is None:
+            return None
+        try:
+            data = parse_data(_data_text(file))
+        except InputError as error:
+            self._leave_out(file, error)
+            return None
+        if data.damage or len(data.traces) < len(hits.traces):
+            fault = f"is damaged: {data.damage}" if data.damage else "lacks some runs"
+            self._warn(f"{file.shown} {fault}. Gains that only it held are missing.")
+        return data
 
-    def _row(self, entry: Entry, run: LoggedRun, trace: Trace) -> dict[str, Any]:
-        name = _function_name(entry)
-        if (entry.function, name) not in self._ids:  # an experiment that is still running
-            self._number_function(entry.function, name)
-        function = self._ids[entry.function, name]
-        is_bbob = scales.is_bbob(entry)
+    def _account(self, file: File, data: DataFile, listed: int, read: list[LoggedRun]) -> None:
+        """Warn of the runs of a data file that are missing or not whole."""
+        if unfinished := [str(run.instance) for run in read if not run.is_finished]:
+            self._warn(
+                f"{file.shown} has an unfinished run (instance {', '.join(unfinished)}). "
+                "It counts as far as it was logged, as in cocopp."
+            )
+        lost = max(listed, len(data.traces)) - len(read)
+        if data.damage:
+            fault = f"is damaged: {data.damage}"
+        elif lost == 1 and listed == len(read):
+            fault = "ends with a run that has no result: it is running, or was cut off by a kill"
+        elif lost:
+            fault = "does not hold the same runs as its index"
+        else:
+            return
+        self._warn(f"{file.shown} {fault}. Read: {_count(len(read))}; left out: {lost:,}.")
+
+    def _number(self, function: LoggedFunction) -> int:
+        """The logged id, unless it is a word or cannot be told from another function's."""
+        suite, number, name = function.suite if function.is_known else "", *function[1:3]
+        if (suite, number) == ("MA-BBOB", 0) and not self._numbers_affine:
+            number = 1  # ioh gives ManyAffine no id, and campaigns give it this one
+        key = suite, number, name
+        if key not in self._ids:
+            taken = {given for other, given in self._ids.items() if suite in ("", other[0])}
+            if number is None or number in taken:
+                number = 10**9 + zlib.crc32(f"{number} {name}".encode()) % 10**9
+                self._warn(
+                    f"{name!r} has no number of its own in {self._path}: it is given {number}."
+                )
+            self._ids[key] = number
+        return self._ids[key]
+
+    def _row(self, listing: _Listing, run: LoggedRun, trace: Trace) -> dict[str, Any]:
+        entry, function = listing.entry, listing.function
+        trace = _with_penalties(trace, run)
         # Our exports log a penalty, and no point, for a run that never entered the box.
         is_outside = entry.own_group and run.best_x is None and (trace.values >= NO_POINT).all()
+        spent = run.own.get("evaluations", run.evaluations)
         return {
+            **run.own,
             "strategy": entry.strategy,
             "sampler": entry.sampler,
-            "function": function,
+            "protocol": entry.protocol,
+            "function": self._number(function),
             "dimension": entry.dimension,
             "instance": run.instance,
-            "function_name": name,
-            "suite": "BBOB" if is_bbob else entry.suite,
-            "group": bbob_group(function) if is_bbob else entry.own_group or name,
-            "evaluations": run.evaluations,
+            "function_name": function.name,
+            "suite": function.suite,
+            "group": function.group,
+            "evaluations": max(spent, int(trace.evaluations.max(initial=0))),
             "precision": math.inf if is_outside else float(trace.values.min(initial=math.inf)),
             "best_x": run.best_x,
             "trace_evaluations": trace.evaluations,
             "trace_precision": trace.values,
-            **run.own,
         }
 
 
-def _function_name(entry: Entry) -> str:
-    if entry.function is not None and scales.is_bbob(entry):
-        return BBOB_NAMES[entry.function]
-    return entry.function_name or f"{entry.suite} f{entry.function}".strip()
+def _with_penalties(trace: Trace, run: LoggedRun) -> Trace:
+    """The trace as its campaign stored it: with the penalties, in place of their stand-in."""
+    if run.outside is None:
+        return trace
+    counts, penalties, entered = run.outside
+    inside = Trace(trace.evaluations[:0], trace.values[:0])
+    if entered is not None:
+        # A first value of 1e8 or more equals the stand-in, and so has no row of its own here.
+        first = max(int(trace.evaluations.searchsorted(entered, "right")) - 1, 0)
+        inside = Trace(trace.evaluations[first:].clip(min=entered), trace.values[first:])
+    values = np.concatenate([penalties, inside.values])
+    evaluations = np.concatenate([np.array(counts, np.int64), inside.evaluations])
+    return Trace(evaluations, np.minimum.accumulate(values))
 
 
 def _data_text(file: File) -> str:

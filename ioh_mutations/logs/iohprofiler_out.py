@@ -12,13 +12,15 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile, ZipInfo
 import polars as pl
 
 from ioh_mutations import __version__
+from ioh_mutations.analysis.runtimes import charged_evaluations
 from ioh_mutations.errors import InputError
-from ioh_mutations.logs.indexes import OWN_KEY, RUN_ATTRIBUTES
+from ioh_mutations.logs.own_fields import IF_KNOWN, OWN_KEY, RUN_ATTRIBUTES, SPENT
 from ioh_mutations.logs.scenarios import (
-    NO_POINT,
     STALLED_NOTE,
+    STAND_IN,
     Scenario,
     by_scenario,
+    final_value,
     log_rows,
     log_text,
 )
@@ -30,6 +32,11 @@ _MEMBER_OVERHEAD = 400  # a file's two records in a zip, at our longest path
 _FORMAT_VERSION = "0.4.2"  # of ioh, whose format this is; IOHanalyzer needs 0.3.3 or later
 _ZIP_NAME = re.compile(r"logs-\d+\.zip")
 _SIGNATURE = b"Exported by ioh-mutations"  # the zip's comment, which tells ours from the user's
+
+RANGE_NOTE = (
+    "IOHanalyzer takes its range of targets from the data. For our areas, set it to 1e-8 and 1e8, "
+    "on a log scale."
+)
 
 
 def export_iohanalyzer(sources: Sequence[RunSource], out: Path) -> list[Path]:
@@ -148,22 +155,27 @@ def _data_file(runs: pl.DataFrame) -> bytes:
     if rows.height == runs.height:
         # All runs ended at evaluation 1, and IOHanalyzer fails on a file with only one count.
         # A row for evaluation 0 gives it a second, claims no work, and is skipped by iohinspector.
-        before = rows.head(1).with_columns(pl.col("evaluation") - 1, pl.col("value") + NO_POINT)
+        before = rows.head(1).with_columns(pl.col("evaluation") - 1, pl.col("value").clip(STAND_IN))
         rows = pl.concat([before, rows])
     return log_text(rows, ["evaluations raw_y"] * runs.height)
 
 
 def _run_entries(runs: pl.DataFrame) -> str:
     """The runs as the index lists them, one JSON object a line."""
+    entered = pl.col("inside_evaluations").list.first()
+    outside = pl.struct(evals="outside_evaluations", y="outside_precision", entered=entered)
+    optional = runs.select(*IF_KNOWN, outside=pl.when(entered.ne_missing(1)).then(outside))
     entries = runs.select(
         "instance",
-        evals="evaluations",
-        best=pl.struct(
-            evals=pl.col("trace_evaluations").list.last().fill_null(1),
-            y=pl.col("trace_precision").list.last().fill_null(NO_POINT),
+        charged_evaluations().alias("evals"),
+        pl.struct(
+            evals=pl.col("inside_evaluations").list.last().fill_null(1),
+            y=final_value(),
             x=pl.col("best_x").fill_null([]),
-        ),
-        **{name: name for name in RUN_ATTRIBUTES},
+        ).alias("best"),
+        pl.col("evaluations").alias(SPENT),
+        *RUN_ATTRIBUTES,
+        *(column for column in optional if column.null_count() < runs.height),
     )
     return entries.write_ndjson().rstrip("\n").replace("\n", ",\n")
 
@@ -181,7 +193,12 @@ def _index(key: Scenario, stalled: bool, scenarios: str) -> str:
         },
         # iohinspector passes experiment attributes to eval, so names get a key of their own.
         "experiment_attributes": [],
-        OWN_KEY: {"strategy": key.strategy, "sampler": key.sampler, "group": key.group},
+        OWN_KEY: {
+            "strategy": key.strategy,
+            "sampler": key.sampler,
+            "group": key.group,
+            "protocol": key.protocol or None,
+        },
         "attributes": ["evaluations", "raw_y"],
     }
     fields = [f"{json.dumps(name)}: {json.dumps(value)}" for name, value in head.items()]

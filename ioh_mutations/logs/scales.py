@@ -1,14 +1,12 @@
 """Turn the values of a log into precisions, which are all that the analysis knows."""
 
 import math
-import re
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ioh_mutations.errors import InputError
 from ioh_mutations.logs.indexes import Entry
-from ioh_mutations.problems.catalog import BBOB_NAMES
 
 Bounds = tuple[float, float]
 
@@ -25,33 +23,6 @@ def checked_bounds(bounds: Bounds) -> Bounds:
             f"not {bounds!r}."
         )
     return low, high
-
-
-def is_bbob(entry: Entry) -> bool:
-    """Whether this is a BBOB function. ioh's logger leaves the suite unknown by default."""
-    if entry.function not in BBOB_NAMES or entry.maximization:
-        return False
-    suite = entry.suite.lower()
-    if suite in ("bbob", "bbob-largescale"):
-        return True
-    is_unstated = suite in ("", "unknown_suite", "no suite", "unknown")
-    return is_unstated and _letters(entry.function_name) == _letters(BBOB_NAMES[entry.function])
-
-
-def _letters(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.lower())
-
-
-def logs_precision(entry: Entry) -> bool:
-    """Whether the logged value is already the distance to the optimum."""
-    if entry.maximization:
-        return False
-    return (
-        entry.own_group is not None
-        or is_bbob(entry)
-        or entry.suite.lower().startswith(("bbob", "sbox"))
-        or entry.function_name.startswith("CEC2022")
-    )
 
 
 def require_bounds(entry: Entry, bounds: Bounds | None, where: str) -> Bounds:

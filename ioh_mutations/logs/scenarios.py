@@ -2,10 +2,11 @@
 
 import hashlib
 import io
+import math
 import re
 import tempfile
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -13,24 +14,20 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from ioh_mutations.analysis.runtimes import charged_evaluations
 from ioh_mutations.errors import InputError
-from ioh_mutations.tables import RunSource
+from ioh_mutations.logs.own_fields import SPENT
+from ioh_mutations.tables import RUNS, RunSource, completed
 
 # The most numbers (trace points and coordinates) held at once; a larger scenario comes in parts.
 PART_SIZE = 1_000_000
-NO_POINT = 1e20  # this value, or more, stands for "no point in the box yet"
+NO_POINT = 1e20  # in a trace, this value or more means "no point in the box yet"
+STAND_IN = 1e8  # logs show it for a penalty: it attains nothing, and stretches no axis further
 
 STALLED_NOTE = (
-    "Runs that could no longer improve were stopped early. The logs give the evaluations really "
-    "spent, so other tools can show a lower ERT than ioh-mutations, which charges these runs "
-    "their whole budget. Run with --no-early-stop for an ERT that agrees."
+    "Runs that seemed to have stalled were stopped early. Their last row stands at the budget, "
+    f"which ERT charges them, and {SPENT} gives what they really spent."
 )
-
-
-def stalled_notes(source: RunSource) -> list[str]:
-    """What to tell the user of an export, if any run was stopped early."""
-    stalled = any("stalled" in chunk["stop"] for chunk in source.chunks(["stop"]))
-    return [STALLED_NOTE] if stalled else []
 
 
 class Scenario(NamedTuple):
@@ -43,25 +40,40 @@ class Scenario(NamedTuple):
     group: str
     strategy: str
     sampler: str
+    protocol: str  # empty if unknown
+    names_suite: bool = False  # set where another suite of the export has the same function ids
 
     @property
     def algorithm(self) -> str:
-        """The name that other tools show."""
-        return f"{self.strategy} / {self.sampler}" if self.sampler else self.strategy
+        """The name that other tools show. They pool all runs with one name and function id."""
+        name = f"{self.strategy} / {self.sampler}" if self.sampler else self.strategy
+        return name + "".join(f" [{mark}]" for mark in self._marks())
 
     @property
     def folder(self) -> str:
         """A short folder name, distinct for each algorithm, that other tools do not misread."""
-        # IOHanalyzer takes any path with one of these words, or a dot, for an index or an
-        # archive. cocopp labels an algorithm by its folder, less "data", and hands that to LaTeX.
+        marks = (_simplified(mark)[:16] for mark in self._marks())
+        return "_".join([self._pair_folder(), *marks])
+
+    def _marks(self) -> list[str]:
+        protocol = [] if self.protocol in ("", "paper") else [self.protocol]
+        return protocol + [self.suite] * self.names_suite
+
+    def _pair_folder(self) -> str:
         names = [name for name in (self.strategy, self.sampler) if name]
-        words = [re.sub("[^a-z0-9]+|csv|txt|json|info|data", "-", name.lower()) for name in names]
+        words = [_simplified(name) for name in names]
         plain = "_".join(re.sub("-+", "-", word).strip("-") for word in words)[:48]
         # With its underscore, a name cannot be one that Windows reserves.
         if self.sampler and words == names and plain == "_".join(names):
             return plain
         digest = hashlib.sha256(ascii(names).encode()).hexdigest()[:8]
         return f"{plain or 'algorithm'}_{digest}"
+
+
+def _simplified(name: str) -> str:
+    # IOHanalyzer takes any path with one of these words, or a dot, for an index or an archive.
+    # cocopp labels an algorithm by its folder, less "data", and hands that to LaTeX.
+    return re.sub("[^a-z0-9]+|csv|txt|json|info|data", "-", name.lower())
 
 
 class _Piece(NamedTuple):
@@ -73,16 +85,21 @@ class _Piece(NamedTuple):
 def by_scenario(
     sources: Sequence[RunSource], scratch: Path
 ) -> Iterator[tuple[Scenario, pl.DataFrame]]:
-    """Each scenario's runs, in order. They pass through a file in `scratch`, to bound memory."""
+    """Each scenario's runs, in order, with the columns that `_split_traces` adds.
+
+    They pass through a file in `scratch`, to bound memory.
+    """
     pieces: dict[Scenario, list[_Piece]] = defaultdict(list)
     with tempfile.TemporaryFile(dir=scratch) as spool:
         for source in sources:
             for chunk in source.chunks():
-                for key, runs in chunk.partition_by(Scenario._fields, as_dict=True).items():
+                whole = completed(chunk).select(RUNS.names())
+                whole = whole.with_columns(pl.col("protocol").fill_null(""))
+                for key, runs in whole.partition_by(Scenario._fields[:-1], as_dict=True).items():
                     numbers = (runs["trace_evaluations"].list.len() + runs["dimension"]).sum()
                     data = runs.write_ipc(None, compression="lz4").getvalue()
                     piece = _Piece(spool.tell(), len(data), int(numbers))
-                    pieces[Scenario._make(key)].append(piece)
+                    pieces[Scenario(*key)].append(piece)
                     spool.write(data)
         if not pieces:
             raise InputError("There are no finished runs to export. Run the campaign first.")
@@ -91,13 +108,23 @@ def by_scenario(
             spool.seek(piece.offset)
             return pl.read_ipc(io.BytesIO(spool.read(piece.length)))
 
+        sharing = _suites_that_share_ids(pieces)
         for scenario in sorted(pieces):
+            named = scenario._replace(names_suite=scenario.suite in sharing)
             for part in _parts(pieces[scenario]):
                 runs = pl.concat(map(read, part))
                 # A run that two campaigns share is still one run.
                 same = runs.select("instance", "repetition", "evaluations", "precision")
                 is_first = same.to_struct().is_first_distinct()
-                yield scenario, runs.filter(is_first).sort(same.columns)
+                yield named, _split_traces(runs.filter(is_first).sort(same.columns))
+
+
+def _suites_that_share_ids(scenarios: Iterable[Scenario]) -> set[str]:
+    """The suites, other than BBOB, with a function id that another suite has too."""
+    suites = defaultdict(set)
+    for scenario in scenarios:
+        suites[scenario.function].add(scenario.suite)
+    return {name for names in suites.values() if len(names) > 1 for name in names} - {"BBOB"}
 
 
 def _parts(pieces: list[_Piece]) -> Iterator[list[_Piece]]:
@@ -110,28 +137,44 @@ def _parts(pieces: list[_Piece]) -> Iterator[list[_Piece]]:
     yield pieces[start:]
 
 
+def _split_traces(runs: pl.DataFrame) -> pl.DataFrame:
+    """`runs` with each trace in two parts: `outside_*` the box at first, and then `inside_*`."""
+    penalties = pl.col("trace_precision").list.eval(pl.element() >= NO_POINT).list.sum()
+    parts = {}
+    for name in ("evaluations", "precision"):
+        trace = pl.col(f"trace_{name}")
+        parts[f"outside_{name}"] = trace.list.head(pl.col("penalties"))
+        parts[f"inside_{name}"] = trace.list.slice(pl.col("penalties"))
+    return runs.with_columns(penalties=penalties.cast(pl.Int64)).with_columns(**parts)
+
+
+def final_value() -> pl.Expr:
+    """The value in the last row of each run of `by_scenario`."""
+    # iohinspector drops a row that equals the one above it, even in another run. So a run that
+    # never entered the box ends one bit lower than the next may start, and still attains nothing.
+    return pl.col("inside_precision").list.last().fill_null(math.nextafter(STAND_IN, 0))
+
+
 def log_rows(runs: pl.DataFrame) -> pl.DataFrame:
     """The rows of a log, in order: `run` (from 0), `evaluation` and the best `value` so far.
 
-    Other tools find where a run starts by evaluation 1, and what it cost by its last row.
+    `runs` come from `by_scenario`. Other tools find where a run starts by evaluation 1, and what
+    it cost by its last row.
     """
+    ends = runs.lazy().with_row_index("run")
+    times, values = pl.col("inside_evaluations"), pl.col("inside_precision")
     points = (
-        runs.lazy()
-        .select(evaluation="trace_evaluations", value="trace_precision")
-        .with_row_index("run")
+        ends.select("run", evaluation=times, value=values)
         .explode("evaluation", "value")
         .drop_nulls()
     )
-    ends = runs.lazy().with_row_index("run")
-    first = ends.filter(pl.col("trace_evaluations").list.first().ne_missing(1)).select(
-        "run", evaluation=pl.lit(1, pl.Int64), value=pl.lit(NO_POINT)
-    )
-    last = ends.filter(
-        pl.col("evaluations") > pl.col("trace_evaluations").list.last().fill_null(1)
-    ).select(
+    first = ends.filter(times.list.first().ne_missing(1)).select(
         "run",
-        evaluation="evaluations",
-        value=pl.col("trace_precision").list.last().fill_null(NO_POINT),
+        evaluation=pl.lit(1, pl.Int64),
+        value=pl.max_horizontal(values.list.first(), STAND_IN),
+    )
+    last = ends.filter(charged_evaluations() > times.list.last().fill_null(1)).select(
+        "run", evaluation=charged_evaluations(), value=final_value()
     )
     return pl.concat([first, points, last]).sort("run", maintain_order=True).collect()
 

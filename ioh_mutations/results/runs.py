@@ -14,12 +14,15 @@ from ioh_mutations.analysis.coverage import algorithm_name, coverage_warnings, s
 from ioh_mutations.analysis.measures import summarise, with_areas
 from ioh_mutations.errors import InputError
 from ioh_mutations.limits import MAX_BUDGET_PER_DIMENSION
+from ioh_mutations.logs.values import UNSTATED
 from ioh_mutations.store.reader import Store, is_store
 from ioh_mutations.tables import ALGORITHM, FORMAT_1, IDENTITY, RunSource
 from ioh_mutations.text.ranges import parse_number
 
 PathLike = str | os.PathLike[str]
-_COLUMNS = [name for name in FORMAT_1 if name not in ("best_x", "f_opt", "precision", "suite")]
+_COLUMNS = [
+    name for name in (*FORMAT_1, "protocol") if name not in ("best_x", "f_opt", "precision")
+]
 _FIRST_SPARE_NUMBER = 1_000_001
 _TRACE_POINTS = 1_000_000  # handled at a time: more is slower, as well as larger
 
@@ -41,15 +44,17 @@ class Results:
 def open_sources(
     paths: Sequence[PathLike], bounds: tuple[float, float] | None = None
 ) -> dict[str, RunSource]:
-    """Each campaign folder, log folder or zip, under a short name of its own."""
+    """Each campaign folder, log folder or archive, under a short name of its own."""
     if not paths:
-        raise InputError("Name at least one campaign folder, log folder or zip.")
+        raise InputError("Name at least one campaign folder, log folder or archive.")
     places = list(dict.fromkeys(Path(os.path.realpath(Path(path).expanduser())) for path in paths))
     names = [place.name for place in places]
     sources: dict[str, RunSource] = {}
     for place in places:
         if not os.path.exists(place):  # noqa: PTH110  # Path.exists raises on overlong names
-            raise InputError(f"{place} does not exist. Name a campaign folder, log folder or zip.")
+            raise InputError(
+                f"{place} does not exist. Name a campaign folder, log folder or archive."
+            )
         name = place.name if names.count(place.name) == 1 else str(place)
         if is_store(place):
             sources[name] = Store.open(place)
@@ -77,8 +82,9 @@ def load(
     ]
     if empty := [name for name, table in tables.items() if table.is_empty()]:
         raise InputError(" ".join([f"There is no finished run in {some(empty)}.", *warnings]))
+    tables = _by_protocol(_renumbered(tables, warnings))
     # In one order, sums come out the same to the last bit however the runs were stored.
-    runs = _combine(_renumbered(tables, warnings), warnings).drop("code").sort(IDENTITY)
+    runs = _combine(tables, warnings).drop("code", "suite", "protocol").sort(IDENTITY)
     unstated = runs["budget"].is_null()
     runs = with_areas(runs)
     if unstated.any():
@@ -108,18 +114,53 @@ def _read(source: RunSource, curves: bool, budget: int | None) -> pl.DataFrame:
 
 
 def _renumbered(tables: dict[str, pl.DataFrame], warnings: list[str]) -> dict[str, pl.DataFrame]:
-    """Give a new number to a function whose own is taken, as PBO's f1 is by BBOB's."""
-    known = pl.concat(table.select("function", "group").unique() for table in tables.values())
-    taken = set(known["function"])
+    """Give a new number to a function whose own is taken, as SBOX's or PBO's f1 is by BBOB's."""
+    keys = ["function", "group", "suite"]
+    suite, group = pl.col("suite"), pl.col("group")
+    is_numbered = group.str.contains(r"^\d$")
+    known = pl.concat(table.select(keys).unique() for table in tables.values()).unique()
+    known = known.sort(~is_numbered, suite != "BBOB", suite == UNSTATED, "group", "suite")
+    # A log that names no suite means the function of that name and number in any other.
+    stated = suite.first().over("function", "group")
+    known = known.with_columns(home=pl.when(suite == UNSTATED).then(stated).otherwise(suite))
+    first_suite, taken = known["home"][0], set(known["function"])
     free = (number for number in count(_FIRST_SPARE_NUMBER) if number not in taken)
-    ranked = known.unique().sort("function", ~pl.col("group").str.contains(r"^\d$"), "group")
-    number = pl.col("function")
-    for old, group in ranked.filter(~number.is_first_distinct()).rows():
-        new = next(free)
-        warnings.append(f"Another function has the number {old}, so {group} is given {new}.")
-        clashes = (pl.col("function") == old) & (pl.col("group") == group)
-        number = pl.when(clashes).then(new).otherwise(number)
-    return {name: table.with_columns(function=number) for name, table in tables.items()}
+    numbers: dict[tuple[int, str, str], int] = {}
+    moved: dict[str, dict[str, str]] = {}
+    renamed = []
+    for old, name, logged, home, numbered in known.select(*keys, "home", flag=is_numbered).rows():
+        # The groups 1 to 5 of a second suite are not those of the first.
+        label = f"{home} {name}" if numbered and home != first_suite else name
+        if (old, name, home) not in numbers:
+            numbers[old, name, home] = next(free) if old in numbers.values() else old
+            if (new := numbers[old, name, home]) != old:
+                moved.setdefault(home if numbered else name, {})[str(old)] = str(new)
+        renamed.append((old, name, logged, numbers[old, name, home], label))
+    warnings.extend(
+        f"Another function has the number {some(list(ids))}, so {name} is given "
+        f"{some(list(ids.values()))}."
+        for name, ids in moved.items()
+    )
+    schema = known.select(*keys, number="function", label="group").schema
+    changes = pl.DataFrame(renamed, schema, orient="row")
+    return {
+        name: table.join(changes, keys, "left", maintain_order="left")
+        .with_columns(function="number", group="label")
+        .drop("number", "label")
+        for name, table in tables.items()
+    }
+
+
+def _by_protocol(tables: dict[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
+    """A folder of logs may hold both protocols. Each then counts as a source of its own."""
+    split = {}
+    for name, table in tables.items():
+        if table["protocol"].drop_nulls().n_unique() < 2:
+            split[name] = table
+            continue
+        for (protocol,), runs in table.partition_by("protocol", as_dict=True).items():
+            split[f"{name}, {protocol}" if protocol else name] = runs
+    return split
 
 
 def _combine(tables: dict[str, pl.DataFrame], warnings: list[str]) -> pl.DataFrame:
@@ -142,8 +183,8 @@ def _combine(tables: dict[str, pl.DataFrame], warnings: list[str]) -> pl.DataFra
         warnings.append(f"{copies:,} runs were given more than once, and count once.")
     if split := [algorithm_name(*key) for key, known in versions.items() if len(known) > 1]:
         warnings.append(
-            f"Different runs, budgets or code share the name {some(split)}. They are kept apart, "
-            "with their folder's name in brackets."
+            f"Different runs, budgets, code or protocols share the name {some(split)}. They are "
+            "kept apart, with their folder's name in brackets."
         )
     return pl.concat(
         runs.with_columns(pl.col("strategy") + (f" [{source}]" if len(known) > 1 else ""))
@@ -153,8 +194,8 @@ def _combine(tables: dict[str, pl.DataFrame], warnings: list[str]) -> pl.DataFra
 
 
 def _agree(old: pl.DataFrame, new: pl.DataFrame) -> bool:
-    """Whether two tables have one budget and code, and the same results for runs in both."""
-    for setting in (pl.col("budget") / pl.col("dimension"), pl.col("code")):
+    """Whether two tables have one budget, code and protocol, and agree on the runs in both."""
+    for setting in (pl.col("budget") / pl.col("dimension"), *map(pl.col, ("code", "protocol"))):
         ours, theirs = (
             set(runs.select(setting.drop_nulls().unique())[:, 0]) for runs in (old, new)
         )

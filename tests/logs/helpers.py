@@ -1,5 +1,9 @@
 """Logs written by ioh itself, and ways to look at runs."""
 
+import json
+import os
+import subprocess
+import sys
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import ioh
@@ -9,6 +13,7 @@ import polars as pl
 
 from ioh_mutations.logs.iohprofiler_in import open_logs
 from ioh_mutations.tables import IDENTITY
+from tests.logs import cocopp_offline
 
 
 def table_of(source):
@@ -54,6 +59,19 @@ def zip_up(folder, path, prefix=""):
         for file in sorted(folder.rglob("*.*")):
             archive.write(file, prefix + file.relative_to(folder).as_posix())
     return path
+
+
+def in_cocopp(folders, scratch):
+    """What cocopp reads in these folders under its defaults, and what it warns of."""
+    output = subprocess.run(
+        [sys.executable, cocopp_offline.__file__, *folders],
+        env={**os.environ, "XDG_CACHE_HOME": str(scratch / "cache")},
+        cwd=scratch,
+        capture_output=True,
+        encoding="utf-8",
+        check=True,
+    )
+    return json.loads(output.stdout.splitlines()[-1]), output.stderr
 
 
 def inspected(folder):

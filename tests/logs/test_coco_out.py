@@ -1,7 +1,3 @@
-import json
-import os
-import subprocess
-import sys
 from importlib.util import find_spec
 
 import polars as pl
@@ -17,30 +13,31 @@ from ioh_mutations.store.reader import Store
 from tests.analysis import synthetic
 from tests.analysis.synthetic import Source, run, table
 from tests.logs import cocopp_offline
-from tests.logs.helpers import read, table_of
+from tests.logs.helpers import in_cocopp, read, table_of
 
 CUSTOM = {"function": 10_123, "function_name": "mine", "suite": "ioh-mutations", "group": "mine"}
 
 
 @pytest.mark.skipif(not find_spec("cocopp"), reason="needs the coco extra")
 def test_cocopp_loads_separate_algorithms_with_our_ert(campaign, tmp_path):
-    store = Store.open(campaign)
+    runs = table_of(Store.open(campaign))
+    # Half of the failed runs stop early.
+    stalls = (pl.col("stop") == "budget") & (pl.col("instance") % 2 == 0)
+    runs = runs.with_columns(
+        stop=pl.when(stalls).then(pl.lit("stalled")).otherwise("stop"),
+        evaluations=pl.when(stalls)
+        .then(pl.col("trace_evaluations").list.last())
+        .otherwise("evaluations"),
+    )
+    assert runs.filter(pl.col("evaluations") < 500, stop="stalled").height > 0
+    store = Source(runs)
     folders = export_coco([store], tmp_path / "coco")
     assert sorted((tmp_path / "coco").iterdir()) == folders
-    output = subprocess.run(
-        [sys.executable, cocopp_offline.__file__, *folders],
-        env={**os.environ, "XDG_CACHE_HOME": str(tmp_path / "cache")},
-        cwd=tmp_path,
-        capture_output=True,
-        encoding="utf-8",
-        check=True,
-    )
-    assert "disagree" not in output.stderr
-    found = json.loads(output.stdout.splitlines()[-1])
+    found, warnings = in_cocopp(folders, tmp_path)
+    assert "disagree" not in warnings
     assert len({data["algorithm"] for data in found}) == 4
     assert len(found) == 4 * 3
 
-    runs = table_of(store)
     ours = expected_runtimes(load({"campaign": store}, curves=True).runs)
     assert ours.filter(pl.col("successes").is_between(1, 3)).height > 0
     for data in found:

@@ -82,7 +82,7 @@ def test_a_run_without_a_first_point_still_opens_at_evaluation_one(tmp_path):
     (data,) = unpacked(Source(runs), tmp_path).rglob("*.dat")
     rows = [line.split() for line in data.read_text("ascii").splitlines()]
     assert [row[0] for row in rows] == ["evaluations", "1", "100", "evaluations", "1", "5", "100"]
-    assert [float(rows[row][1]) for row in (1, 2, 4, 5, 6)] == [1e20, 1e20, 1e20, 2, 2]
+    assert [float(rows[row][1]) for row in (1, 2, 4, 5, 6)] == pytest.approx([1e8, 1e8, 1e8, 2, 2])
 
 
 def test_runs_that_all_end_at_once_give_iohanalyzer_the_two_counts_that_it_needs(tmp_path):
@@ -172,14 +172,16 @@ def test_a_second_export_waits_its_turn_and_clears_up_after_a_killed_one(tmp_pat
 
 
 @pytest.mark.parametrize("stop", ["stalled", "budget"])
-def test_the_command_and_the_index_say_when_runs_were_stopped_early(tmp_path, stop):
+def test_the_command_gives_the_range_and_the_index_tells_of_early_stops(tmp_path, stop):
     store = synthetic.store(tmp_path / "store", table(run([1], [1.0], stop=stop)))
     arguments = ["export", str(store), "--to", "IOHanalyzer", "--out", str(tmp_path / "out")]
     result = CliRunner().invoke(app, arguments)
     assert result.exit_code == 0
     with ZipFile(result.stdout.strip()) as archive:
         index = json.loads(archive.read("es_gaussian/IOHprofiler_f1.json"))
-    assert ("ERT" in result.stderr) == ("ERT" in index["algorithm"]["info"]) == (stop == "stalled")
+    assert "1e-8 and 1e8" in result.stderr
+    assert "Warning" not in result.stderr
+    assert ("ERT" in index["algorithm"]["info"]) == (stop == "stalled")
 
 
 @pytest.mark.parametrize(

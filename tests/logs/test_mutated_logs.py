@@ -49,7 +49,7 @@ def original(request, pristine_log, tmp_path_factory):
         export_coco([synthetic.Source(runs)], folder)
     else:
         zip_up(pristine_log, folder / "log.zip")
-    suffixes = (".json", ".info", ".dat", ".zip")
+    suffixes = (".json", ".info", ".dat", ".tdat", ".zip")
     return folder, sorted(path for path in folder.rglob("*") if path.suffix in suffixes)
 
 

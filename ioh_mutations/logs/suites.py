@@ -1,0 +1,76 @@
+"""Tell which suite a log's function belongs to, and what follows from that."""
+
+import re
+from typing import NamedTuple
+
+from ioh_mutations.logs.indexes import Entry
+from ioh_mutations.logs.values import UNSTATED
+from ioh_mutations.problems.catalog import BBOB_NAMES, bbob_group
+
+_SPELLINGS = {
+    **dict.fromkeys(("", "unknown", "unknownsuite", "nosuite"), UNSTATED),
+    **dict.fromkeys(("sbox", "sboxcost", "bbobboxed"), "SBOX"),
+    **dict.fromkeys(("mabbob", "manyaffine"), "MA-BBOB"),
+    "bbob": "BBOB",
+    "cec2022": "CEC2022",
+}
+_WITH_BBOB_FUNCTIONS = ("BBOB", "SBOX", "bbob-largescale")
+_NOISY_IDS = range(101, 131)
+
+
+class LoggedFunction(NamedTuple):
+    """A log's function, under the names that campaigns use."""
+
+    suite: str
+    number: int | None  # None where the log has a word for an id
+    name: str
+    group: str
+    holds_precision: bool  # the logged value is f - f_opt
+    is_known: bool  # its suite and number identify it
+
+
+def function_of(entry: Entry) -> LoggedFunction:
+    """What the index tells of the function. Without a suite, BBOB's id and name mean BBOB."""
+    suite, number = _suite(entry), entry.function
+    name = entry.function_name or f"{entry.suite} f{number}".strip()
+    if not entry.maximization:
+        if suite in _WITH_BBOB_FUNCTIONS and number in BBOB_NAMES:
+            return LoggedFunction(suite, number, BBOB_NAMES[number], bbob_group(number), True, True)
+        if entry.own_group is not None:
+            return LoggedFunction(suite, number, name, entry.own_group or name, True, True)
+        if suite == "MA-BBOB":
+            return LoggedFunction(suite, number, "ManyAffine", "ma-bbob", True, True)
+        if suite == "CEC2022":
+            # Someone's own wrapper of these functions logs plain values.
+            return LoggedFunction(suite, number, name, "cec2022", name.startswith(suite), True)
+        if suite.lower().startswith(("bbob", "sbox")):
+            return LoggedFunction(suite, number, name, name, True, suite.startswith("bbob-"))
+    return LoggedFunction(suite, number, name, name, False, False)
+
+
+def refusal(entry: Entry) -> str | None:
+    """Why the logs of this suite cannot be scored, if they cannot."""
+    if entry.has_indicator:
+        return "its runs have several objectives"
+    if entry.is_coco and "constrained" in entry.suite.lower():
+        return "its runs also spend evaluations on constraints"
+    return None
+
+
+def _suite(entry: Entry) -> str:
+    if entry.own_group is not None:
+        return entry.suite
+    suite = _SPELLINGS.get(_letters(entry.suite), entry.suite)
+    name = _letters(entry.function_name)
+    if name == "manyaffine":
+        return "MA-BBOB"
+    if entry.function_name.startswith("CEC2022"):
+        return "CEC2022"
+    if suite == "BBOB" and entry.is_coco and entry.function in _NOISY_IDS:
+        return "bbob-noisy"  # COCO named no suite before 2016
+    is_like_bbob = entry.function in BBOB_NAMES and name == _letters(BBOB_NAMES[entry.function])
+    return "BBOB" if suite == UNSTATED and is_like_bbob and not entry.maximization else suite
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())

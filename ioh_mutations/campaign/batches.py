@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import functools
 import pickle
+import time
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ioh_mutations import usercode
@@ -83,6 +84,24 @@ class Batch:
         strategy, function = self.strategy.content.name, self.family.content.id
         return strategy, run.sampler, function, self.dimension, run.instance, run.repetition
 
+    def users_code(self, run: RunKey) -> set[usercode.Code]:
+        """The user's own code that takes part in the run."""
+        parts = [("strategy", self.strategy.content), ("function", self.family.content)]
+        if run.sampler:
+            parts.append(("sampler", self.samplers[run.sampler].content))
+        for kind, part in parts:  # which grows on the way
+            parts += [(kind, inner) for inner in getattr(part, "parts", ())]
+        own = [(kind, part) for kind, part in parts if getattr(part, "fingerprint", "")]
+        return {usercode.Code(kind, part.name) for kind, part in own}
+
+
+def watched(family: Any) -> Any:
+    """The family, with the calls of the user's function in it, if any, under watch."""
+    if not family.fingerprint or getattr(family, "function", None) is None:
+        return family
+    code = usercode.Code("function", family.name)
+    return replace(family, function=functools.partial(usercode.watched_call, code, family.function))
+
 
 def run_batch(batch: Batch) -> Iterator[list[tuple[int, Outcome | Failure]]]:
     """Results with their indexes in `batch.runs`, as they come. Quick runs come in groups."""
@@ -94,10 +113,10 @@ def run_batch(batch: Batch) -> Iterator[list[tuple[int, Outcome | Failure]]]:
         Job(samplers.get(run.sampler), run.instance, run_seed(settings.seed, *batch.identity(run)))
         for run in batch.runs
     ]
-    group = []
+    group, sent_at = [], time.monotonic()
     for result in run_jobs(
         batch.strategy.content,
-        batch.family.content,
+        watched(batch.family.content),
         batch.dimension,
         jobs,
         budget=settings.budget * batch.dimension,
@@ -106,8 +125,9 @@ def run_batch(batch: Batch) -> Iterator[list[tuple[int, Outcome | Failure]]]:
         every_improvement=settings.every_improvement,
     ):
         group.append(result)
-        if len(group) * batch.seconds_per_run >= _SECONDS_PER_MESSAGE:
+        seconds = max(len(group) * batch.seconds_per_run, time.monotonic() - sent_at)
+        if seconds >= _SECONDS_PER_MESSAGE:
             yield group
-            group = []
+            group, sent_at = [], time.monotonic()
     if group:
         yield group

@@ -1,10 +1,11 @@
 """Running tasks on the workers of a Dask scheduler. They need the package, and no shared disk."""
 
 import logging
+import math
 import pickle
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from queue import Empty, SimpleQueue
@@ -14,20 +15,27 @@ from uuid import uuid4
 import cloudpickle
 
 from ioh_mutations import __version__
-from ioh_mutations.campaign.executors import Ended, Work, WorkerLostError, Yielded
+from ioh_mutations.campaign import memory
+from ioh_mutations.campaign.batches import Batch
+from ioh_mutations.campaign.executors import Ended, Pool, Work, Yielded
+from ioh_mutations.campaign.processes import WorkerLostError
 from ioh_mutations.campaign.worker import portable
 from ioh_mutations.errors import InputError
 from ioh_mutations.store.manifest import current_versions
-from ioh_mutations.text.progress import notify
+from ioh_mutations.text.progress import notify, spell_size
+from ioh_mutations.usercode import watching
 
 _SECONDS_TO_CONNECT = 10
 _SECONDS_BETWEEN_COUNTS = 2.0
 # Runs hold the interpreter's lock, so a worker's threads gain nothing by sharing users' objects.
 _ONE_AT_A_TIME = threading.Lock()
+_CHILD: dict[str, Pool] = {}  # of a Dask worker, under the name of the executor that it serves
 
 
 class DaskExecutor:
     """An `Executor` on an address or a `Client`. Dask reruns the tasks of a lost worker."""
+
+    local = False
 
     def __init__(self, scheduler: Any) -> None:
         self._client = _connect(scheduler)
@@ -36,6 +44,8 @@ class DaskExecutor:
         self._tasks: dict[Any, Any] = {}  # by future
         self._done: SimpleQueue[Any] = SimpleQueue()
         self._events: list[Yielded | Ended] = []
+        self._name = uuid4().hex
+        self._need = 0.0, ""  # the bytes that a task takes, and for what
         self._count, self._counted_at = -1, float("-inf")
         try:
             self._check_workers()
@@ -50,11 +60,22 @@ class DaskExecutor:
             count = len(self._ask(self._client.nthreads))
             if count == 0 != self._count:
                 notify("The scheduler has no workers. Waiting for one.")
+            if count > max(self._count, 0):
+                self.require_memory(*self._need)
             self._count, self._counted_at = count, time.monotonic()
         return max(self._count, 1)
 
+    def require_memory(self, size: float, purpose: str) -> None:
+        self._need = size, purpose
+        answers = self._ask(self._client.run, _memory_limit, on_error="ignore")
+        limit = max((each or math.inf for each in answers.values()), default=math.inf)
+        memory.require(size, purpose, limit, "a Dask worker")
+
     def submit(self, work: Work, task: Any) -> None:
-        message, key = cloudpickle.dumps((work, task)), f"ioh-mutations-{uuid4().hex}"
+        watch = isinstance(task, Batch) and any(map(task.users_code, task.runs))
+        terms = (self._name, watching.allowances) if watch else None
+        message = cloudpickle.dumps((work, task, terms))
+        key = f"ioh-mutations-{uuid4().hex}"
         future = self._ask(self._client.submit, self._run_there, __version__, message, key=key)
         self._tasks[future] = task
         future.add_done_callback(self._done.put)
@@ -64,6 +85,11 @@ class DaskExecutor:
             with suppress(Empty):
                 self._events = self._events_of(self._done.get(timeout=timeout))
         return self._events.pop(0) if self._events else None
+
+    def cancel(self) -> None:
+        if self._tasks and self._client.status == "running":
+            self._client.cancel(list(self._tasks))
+        self._tasks, self._events, self._done = {}, [], SimpleQueue()
 
     def close(self) -> None:
         if self._own_client:
@@ -75,9 +101,7 @@ class DaskExecutor:
                 self._client.close()
             finally:
                 log.setLevel(level)
-        elif self._tasks and self._client.status == "running":
-            self._client.cancel(list(self._tasks))
-        self._tasks.clear()
+        self.cancel()
 
     def _events_of(self, future: Any) -> list[Yielded | Ended]:
         from distributed import KilledWorker
@@ -86,7 +110,11 @@ class DaskExecutor:
         try:
             version, answer = future.result()
         except KilledWorker:
-            return [Ended(task, WorkerLostError("every worker that took this run died"))]
+            text = (
+                "every worker that took this run died. Dask kills those that pass their memory "
+                f"limit, and this campaign needs about {spell_size(self._need[0])} in each"
+            )
+            return [Ended(task, WorkerLostError(text))]
         except CancelledError:
             raise ConnectionError("The scheduler has gone, or it cancelled the campaign") from None
         except Exception as error:
@@ -140,6 +168,10 @@ def _connect(scheduler: Any) -> Any:
         ) from None
 
 
+def _memory_limit(dask_worker: Any) -> int | None:
+    return dask_worker.memory_manager.memory_limit
+
+
 def _check_version(worker: str, version: str | None) -> None:
     if version != __version__:
         has = f"has ioh-mutations {version}" if version else "lacks ioh-mutations"
@@ -173,9 +205,27 @@ def run_task(message: bytes) -> bytes:
     values, error = [], None
     with _ONE_AT_A_TIME:
         try:
-            work, task = pickle.loads(message)
-            for value in work(task):
+            work, task, terms = pickle.loads(message)
+            for value in work(task) if terms is None else _watched(work, task, *terms):
                 values.append(value)
         except (Exception, SystemExit) as raised:
             error = portable(raised)
     return cloudpickle.dumps((values, error))
+
+
+def _watched(
+    work: Work, task: Any, executor: str, allowances: dict[watching.Code, float]
+) -> Iterator[Any]:
+    """Users' code runs in a child of the Dask worker, which can be stopped if it hangs."""
+    if executor not in _CHILD:  # code that hung in an earlier campaign may have been mended
+        while _CHILD:
+            _CHILD.popitem()[1].close()
+        _CHILD[executor] = Pool(1)
+    watching.allowances.update(allowances)
+    child = _CHILD[executor]
+    child.submit(work, task)
+    while not isinstance(event := child.next_event(1.0), Ended):
+        if event:
+            yield event.value
+    if event.error:
+        raise event.error

@@ -5,38 +5,26 @@ script, so they need no `__main__` guard and work from a notebook. One that dies
 task, results arrive while a task runs, and nothing opens a port.
 """
 
-import json
-import os
-import pickle
-import subprocess
 import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, redirect_stdout, suppress
+from contextlib import ExitStack, closing, redirect_stdout
 from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 import cloudpickle
 
-from ioh_mutations.campaign import worker
+from ioh_mutations.campaign import machine, memory
+from ioh_mutations.campaign.processes import WorkerLostError, WorkerProcess
 from ioh_mutations.errors import whole_number
 from ioh_mutations.limits import MAX_WORKERS
+from ioh_mutations.usercode import watching
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 Work = Callable[[Any], Iterable[Any]]
-_THREAD_COUNTS = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-)
-
-
-class WorkerLostError(ChildProcessError):
-    """A worker died during a task."""
 
 
 class Yielded(NamedTuple):
@@ -56,31 +44,38 @@ class Ended(NamedTuple):
 class Executor(Protocol):
     """Runs `work(task)` for each submitted task, and reports what that yields."""
 
+    local: bool  # whether it shares this machine's memory and compiled code
+
     @property
     def workers(self) -> int:
         """How many tasks run at once."""
+
+    def require_memory(self, size: float, purpose: str) -> None:
+        """Raise `InputError` if a worker cannot have this many bytes."""
 
     def submit(self, work: Work, task: Any) -> None: ...
 
     def next_event(self, timeout: float) -> Yielded | Ended | None:
         """None if nothing happened within `timeout` seconds."""
 
+    def cancel(self) -> None:
+        """Drop the tasks that are left, and their events. It then takes new ones."""
+
     def close(self) -> None:
-        """Drop the tasks that are left."""
+        """Drop the tasks that are left, and let the workers go."""
 
 
 def worker_count(workers: int | None) -> int:
     """`workers`, checked, or else the number of cores that this process may use."""
     if workers is not None:
         return whole_number("workers", workers, 1, MAX_WORKERS)
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
+    return machine.usable_cores()
 
 
 def local_executor(workers: int | None) -> Executor:
-    """One worker is this process itself, where a debugger can follow."""
+    """Asked for one worker, this process itself, where a debugger can follow."""
     count = worker_count(workers)
-    return _InProcess() if count == 1 else _Pool(count)
+    return _InProcess() if count == 1 and workers is not None else Pool(count)
 
 
 def parallel_map(
@@ -113,11 +108,20 @@ def _call(function: Callable[[Item], Value], task: tuple[int, Item]) -> list[Val
     return [function(task[1])]
 
 
-class _InProcess:
+class _Local:
+    local = True
+
+    def require_memory(self, size: float, purpose: str) -> None:
+        memory.require(size, purpose, machine.usable_memory(), "this command")
+
+
+class _InProcess(_Local):
     workers = 1
 
     def __init__(self) -> None:
         self._tasks: deque[Iterator[Yielded | Ended]] = deque()
+        self._watch = ExitStack()
+        self._watch.enter_context(watching.naming_hangs())
 
     def submit(self, work: Work, task: Any) -> None:
         self._tasks.append(self._events(work, task))
@@ -129,8 +133,12 @@ class _InProcess:
             self._tasks.popleft()
         return event
 
-    def close(self) -> None:
+    def cancel(self) -> None:
         self._tasks.clear()
+
+    def close(self) -> None:
+        self.cancel()
+        self._watch.close()
 
     @staticmethod
     def _events(work: Work, task: Any) -> Iterator[Yielded | Ended]:
@@ -143,85 +151,85 @@ class _InProcess:
             yield Ended(task, None)
 
 
-class _Pool:
-    """A thread here feeds each worker, so that none waits while results are being stored."""
+class Pool(_Local):
+    """Local workers. A thread here feeds each, so that none waits while results are stored."""
 
     def __init__(self, workers: int) -> None:
+        watching.patience()  # a bad value is refused before any work
         self.workers = workers
-        self._tasks: SimpleQueue[tuple[Any, bytes] | None] = SimpleQueue()
-        self._events: SimpleQueue[Yielded | Ended] = SimpleQueue()
-        self._threads: list[threading.Thread] = []
-        self._processes: set[subprocess.Popen[bytes]] = set()
-        self._lock = threading.Lock()
-        self._closed = False
+        self._hung: set[watching.Code] = set()
+        self._crew = _Crew(self._hung)
+        self._open_tasks = 0
 
     def submit(self, work: Work, task: Any) -> None:
-        self._tasks.put((task, cloudpickle.dumps((work, task))))
-        if len(self._threads) < self.workers:
+        self._crew.tasks.put((task, cloudpickle.dumps((work, task))))
+        self._open_tasks += 1
+        self._crew.grow_to(min(self._open_tasks, self.workers))
+
+    def next_event(self, timeout: float) -> Yielded | Ended | None:
+        try:
+            event = self._crew.events.get(timeout=timeout)
+        except Empty:
+            return None
+        self._open_tasks -= isinstance(event, Ended)
+        return event
+
+    def cancel(self) -> None:
+        if self._open_tasks:
+            self.close()
+
+    def close(self) -> None:
+        self._crew.dismiss()
+        self._crew, self._open_tasks = _Crew(self._hung), 0
+
+
+class _Crew:
+    """The threads and processes of a pool, with their queues."""
+
+    def __init__(self, hung: set[watching.Code]) -> None:
+        self.tasks: SimpleQueue[tuple[Any, bytes] | None] = SimpleQueue()
+        self.events: SimpleQueue[Yielded | Ended] = SimpleQueue()
+        self._hung = hung
+        self._threads: list[threading.Thread] = []
+        self._processes: dict[int, WorkerProcess] = {}  # by thread
+        self._lock = threading.Lock()
+        self._dismissed = False
+
+    def grow_to(self, size: int) -> None:
+        while len(self._threads) < size:
             thread = threading.Thread(target=self._feed, daemon=True)
             thread.start()
             self._threads.append(thread)
 
-    def next_event(self, timeout: float) -> Yielded | Ended | None:
-        try:
-            return self._events.get(timeout=timeout)
-        except Empty:
-            return None
-
-    def close(self) -> None:
+    def dismiss(self) -> None:
         with self._lock:
-            self._closed = True
-            for process in self._processes:
+            self._dismissed = True
+            for process in self._processes.values():
                 process.kill()
         for _ in self._threads:
-            self._tasks.put(None)
+            self.tasks.put(None)
         for thread in self._threads:
             thread.join(timeout=5)
 
     def _feed(self) -> None:
         process = None
-        while (item := self._tasks.get()) and not self._closed:
+        while (item := self.tasks.get()) and not self._dismissed:
             task, message = item
             try:
-                process = process or self._start()
-                error = self._converse(process, task, message)
-            except Exception as raised:
-                error = raised
-                if process:
-                    code, process = self._stop(process), None
-                    if isinstance(raised, EOFError | OSError):
-                        error = WorkerLostError(f"the worker died with exit code {code}")
-            self._events.put(Ended(task, error))
+                if process is None or process.stopped:
+                    process = self._start()
+                for value in process.perform(message):
+                    self.events.put(Yielded(task, value))
+            except (Exception, SystemExit) as error:
+                self.events.put(Ended(task, error))
+            else:
+                self.events.put(Ended(task, None))
         if process:
-            self._stop(process)
+            process.close()
 
-    def _converse(
-        self, process: subprocess.Popen[bytes], task: Any, message: bytes
-    ) -> BaseException | None:
-        assert process.stdin and process.stdout
-        worker.send(process.stdin, message)
-        while True:
-            ended, value = pickle.loads(worker.receive(process.stdout))
-            if ended:
-                return value
-            self._events.put(Yielded(task, value))
-
-    def _start(self) -> subprocess.Popen[bytes]:
+    def _start(self) -> WorkerProcess:
         with self._lock:
-            if self._closed:
+            if self._dismissed:
                 raise WorkerLostError("the pool is closed")
-            process = subprocess.Popen(
-                [sys.executable, "-P", "-c", worker.BOOT, json.dumps(list(map(str, sys.path)))],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env=dict.fromkeys(_THREAD_COUNTS, "1") | dict(os.environ),
-            )
-            self._processes.add(process)
+            process = self._processes[threading.get_ident()] = WorkerProcess(self._hung)
         return process
-
-    def _stop(self, process: subprocess.Popen[bytes]) -> int:
-        with self._lock:
-            self._processes.discard(process)
-        with suppress(OSError), process:  # leaving closes the pipes
-            process.kill()
-        return process.wait()

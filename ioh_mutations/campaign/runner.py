@@ -1,8 +1,9 @@
 """Running a plan: hand out batches, store what comes back, and carry on past failures."""
 
+import math
 import time
-from collections.abc import Callable
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, nullcontext, suppress
 from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,16 +11,18 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
+from ioh_mutations.campaign import memory
 from ioh_mutations.campaign.batches import Batch, RunKey, run_batch
 from ioh_mutations.campaign.executors import Ended, Executor, Yielded, local_executor
 from ioh_mutations.campaign.plan import Plan
+from ioh_mutations.campaign.retries import Retries
 from ioh_mutations.campaign.schedule import Schedule, Shard
 from ioh_mutations.errors import InputError
 from ioh_mutations.runtime import engines
 from ioh_mutations.store.reader import FailedRun
 from ioh_mutations.store.writer import Writer, open_writer
 from ioh_mutations.tables import IDENTITY, RUNS
-from ioh_mutations.text.progress import notify, progress_bar
+from ioh_mutations.text.progress import notify, progress_bar, spell_size
 
 _SECONDS_BETWEEN_WRITES = 1.0
 _MOST_WAITING_POINTS = 100_000  # of traces: easy functions yield many times this in a second
@@ -34,6 +37,31 @@ class Summary(NamedTuple):
     failures: list[FailedRun]
 
 
+@contextmanager
+def open_executor(workers: int | None = None, scheduler: Any = None) -> Iterator[Executor]:
+    """Workers that serve several calls of `run_plan`, and keep what they have loaded.
+
+    Args:
+        workers: Local processes, one a core by default.
+        scheduler: Instead, the address of a Dask scheduler, or a `Client`.
+
+    Example:
+        with open_executor(workers=4) as executor:
+            for plan, folder in trials:
+                run_plan(plan, folder, executor=executor)
+    """
+    if scheduler is None:
+        executor = local_executor(workers)
+    elif workers is not None:
+        raise InputError("Give workers or a scheduler, not both: a scheduler has its own workers.")
+    else:
+        from ioh_mutations.campaign.cluster import DaskExecutor
+
+        executor = DaskExecutor(scheduler)
+    with closing(executor):
+        yield executor
+
+
 def run_plan(
     plan: Plan,
     out: Path | str,
@@ -41,68 +69,93 @@ def run_plan(
     workers: int | None = None,
     shard: str | tuple[int, int] | None = None,
     scheduler: Any = None,
+    executor: Executor | None = None,
     progress: bool = True,
     overwrite: bool = False,
     afterwards: Callable[[Path], object] | None = None,
 ) -> Summary:
     """Make the plan's runs that the store in `out` lacks.
 
-    `scheduler` is a Dask address or client. `afterwards(out)` is called if the store holds any
-    run, while the folder is still locked.
+    `scheduler` is a Dask address or client. An `executor` from `open_executor` stands in for it
+    and for `workers`, and stays open. `afterwards(out)` is called if the store holds any run, while
+    the folder is still locked.
     """
     out, part = Path(out).expanduser(), Shard.parse(shard)
+    if executor and (workers is not None or scheduler is not None):
+        raise InputError("An executor has its own workers. Give neither workers nor a scheduler.")
     with (
-        closing(_executor(workers, scheduler)) as executor,
+        nullcontext(executor) if executor else open_executor(workers, scheduler) as used,
         open_writer(out, plan.manifest, overwrite) as writer,
     ):
+        release = used.cancel if executor else used.close
         for note in writer.inventory.notes:
             notify(f"Warning: {note}")
         finished = writer.inventory.ledger.finished[plan.grid]
         schedule = Schedule(plan, finished.copy(), part)
+        most = _fit_to_memory(used, schedule) if schedule.runs else 0
         collector = _Collector(writer)
         try:
             if schedule.runs:
                 if progress:
                     stored = f", {schedule.skipped:,} stored already" if schedule.skipped else ""
                     notify(f"Runs to do: {schedule.runs:,}{stored}. The first use also compiles.")
-                if scheduler is None:
+                if used.local:
                     engines.warm_up(plan.strategies, plan.families, plan.settings.engine)
                 with progress_bar(
                     "Runs", schedule.runs, cost=schedule.seconds, show=progress
                 ) as advance:
-                    _work_through(schedule, executor, collector, advance)
-                executor.close()
+                    try:
+                        _work_through(schedule, used, most, collector, advance)
+                    finally:
+                        release()
                 collector.finish()
             if afterwards and finished.any():
                 afterwards(out)
         except (KeyboardInterrupt, OSError, InputError) as error:
-            executor.close()
-            with suppress(OSError):
+            with suppress(OSError, InputError):
                 collector.finish()
             error.add_note(f"The finished runs are in {out}. The same command resumes.")
             raise
     return Summary(collector.ran, schedule.skipped, collector.failures)
 
 
-def _executor(workers: int | None, scheduler: Any) -> Executor:
-    if scheduler is None:
-        return local_executor(workers)
-    if workers is not None:
-        raise InputError("Give workers or a scheduler, not both: a scheduler has its own workers.")
-    from ioh_mutations.campaign.cluster import DaskExecutor
-
-    return DaskExecutor(scheduler)
+def _fit_to_memory(executor: Executor, schedule: Schedule) -> float:
+    """How many batches may be under way at once."""
+    executor.require_memory(schedule.memory, schedule.largest)
+    fitting = memory.workers_that_fit(schedule.memory) if executor.local else math.inf
+    if fitting >= executor.workers:
+        return math.inf
+    notify(
+        f"Using {fitting} of {executor.workers} workers: each needs about "
+        f"{spell_size(schedule.memory)} of memory for {schedule.largest}."
+    )
+    return fitting
 
 
 def _work_through(
-    schedule: Schedule, executor: Executor, collector: "_Collector", advance: Callable[..., None]
+    schedule: Schedule,
+    executor: Executor,
+    most: float,
+    collector: "_Collector",
+    advance: Callable[..., None],
 ) -> None:
-    batches, busy = schedule.batches(lambda: executor.workers), 0
+    def give_up(batch: Batch, failed: list[tuple[RunKey, str]]) -> None:
+        for run, reason in failed:
+            collector.add(batch, run, engines.Failure(reason))
+        if failed:
+            advance(len(failed), len(failed) * batch.seconds_per_run)
+
+    fresh, retries, busy = schedule.batches(lambda: executor.workers), Retries(), 0
     while True:
         # A spare batch for each worker keeps it busy, and memory stays the same for any plan.
-        while busy < 2 * executor.workers and (batch := next(batches)):
-            executor.submit(run_batch, batch)
-            busy += 1
+        # While code is under suspicion, what the next batch should hold is not yet known.
+        while busy < min(most, executor.workers * (1 if retries.suspects else 2)) and (
+            batch := retries.waiting.popleft() if retries.waiting else next(fresh, None)
+        ):
+            give_up(batch, retries.take_hopeless(batch))
+            if batch.runs:
+                executor.submit(run_batch, batch)
+                busy += 1
         if not busy:
             return
         match executor.next_event(_SECONDS_BETWEEN_WRITES):
@@ -110,14 +163,14 @@ def _work_through(
                 for index, result in results:
                     task.reported.add(index)
                     collector.add(task, task.runs[index], result)
+                    retries.after_success(task, task.runs[index])
                 advance(len(results), len(results) * task.seconds_per_run)
             case Ended(task, error):
-                busy -= 1
-                if given_up := schedule.retry(task):
-                    failure = engines.Failure(f"{type(error).__name__}: {error}")
-                    for run in given_up:
-                        collector.add(task, run, failure)
-                    advance(len(given_up), len(given_up) * task.seconds_per_run)
+                busy, known = busy - 1, len(retries.suspects)
+                lost = retries.after_loss(task, error)
+                if len(retries.suspects) > known:
+                    notify(f"Warning: {error}. The other runs go on.")
+                give_up(task, [(run, f"{type(error).__name__}: {error}") for run in lost])
         collector.write_if_due()
 
 

@@ -1,28 +1,25 @@
 """Which runs are still to do, and how they are cut into batches."""
 
 import re
-from collections import Counter, deque
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from math import ceil
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ioh_mutations.campaign import costs
 from ioh_mutations.campaign.batches import Batch, PickledOnce, RunKey
 from ioh_mutations.campaign.plan import Plan
 from ioh_mutations.errors import InputError
+from ioh_mutations.numerics.lanes import WIDTH
 from ioh_mutations.problems.families import Family
-from ioh_mutations.runtime import engines
 from ioh_mutations.runtime.interface import Strategy
 from ioh_mutations.store.ledger import Flags
 
-_LANES = 8
 _LARGEST_BATCH = 240  # lanes idle only while a batch's last runs end: a few percent at this size
 _LONGEST_BATCH_SECONDS = 120
 _LARGEST_SHARD_BLOCK = 48
-_MOST_SEARCH_STEPS = 30
 
 
 class Shard(NamedTuple):
@@ -55,7 +52,7 @@ class Shard(NamedTuple):
         return (first + turn) % self.parts == self.number - 1
 
 
-class _Cell(NamedTuple):
+class Cell(NamedTuple):
     """The runs still to do of one strategy on one function and dimension."""
 
     strategy: Strategy
@@ -70,50 +67,22 @@ class Schedule:
 
     def __init__(self, plan: Plan, finished: Flags, shard: Shard) -> None:
         self._plan, self._finished, self._shard = plan, finished, shard
-        self._again: deque[Batch] = deque()
-        self._search_steps = 0
         self.strategies = {each.name: PickledOnce(each) for each in plan.strategies}
         self.samplers = {each.name: PickledOnce(each) for each in plan.samplers}
         self.families = {each.id: PickledOnce(each) for each in plan.families}
-        self.skipped = 0
-        self.runs_by_dimension: Counter[int] = Counter()
+        self.runs = self.skipped = 0
         self.seconds = 0.0  # on one core
-        for cell, skipped in self._cells():
+        self.memory, self.largest = 0.0, ""  # the most bytes that a worker needs, and for what
+        for cell, skipped in self.cells():
             self.skipped += skipped
-            self.runs_by_dimension[cell.dimension] += len(cell.positions)
+            self.runs += len(cell.positions)
             self.seconds += len(cell.positions) * cell.seconds_per_run
-        self.runs = self.runs_by_dimension.total()
+            memory = costs.worker_bytes(cell.strategy, cell.family, cell.dimension)
+            if len(cell.positions) and memory > self.memory:
+                self.memory = memory
+                self.largest = f"{cell.strategy.name} in dimension {cell.dimension}"
 
-    def batches(self, workers: Callable[[], int]) -> Iterator[Batch | None]:
-        """The next batch, for ever; None while there is none. Retries come first."""
-        fresh = self._fresh(workers)
-        while True:
-            yield self._again.popleft() if self._again else next(fresh, None)
-
-    def retry(self, batch: Batch) -> list[RunKey]:
-        """Queue the unreported runs of a batch that broke off, and return those given up on.
-
-        The cause may be one run or one sampler, so the runs are split until it stands alone.
-        """
-        left = [run for index, run in enumerate(batch.runs) if index not in batch.reported]
-        samplers = dict.fromkeys(run.sampler for run in left)
-        if batch.attempt == 1:
-            parts = [left]
-        elif len(samplers) > 1:
-            parts = [[run for run in left if run.sampler == name] for name in samplers]
-        elif len(left) > 1 and self._search_steps < _MOST_SEARCH_STEPS:
-            self._search_steps += 1
-            parts = [left[: len(left) // 2], left[len(left) // 2 :]]
-        else:
-            return left
-        self._again.extend(
-            replace(batch, runs=part, attempt=batch.attempt + 1, reported=set())
-            for part in parts
-            if part
-        )
-        return []
-
-    def _cells(self) -> Iterator[tuple[_Cell, int]]:
+    def cells(self) -> Iterator[tuple[Cell, int]]:
         """Each cell, with the number of this shard's runs in it that are finished."""
         plan, start, size = self._plan, 0, self._plan.grid.size
         for dimension, by_function in zip(plan.dimensions, self._finished, strict=True):
@@ -124,27 +93,32 @@ class Schedule:
                     # Samplers vary fastest, so that a batch sets up few instances.
                     done = by_algorithm[first:last].transpose(1, 2, 0).ravel()
                     ours = self._shard.holds(start + np.arange(done.size), size)
+                    positions = np.flatnonzero(ours & ~done)
+                    instances = positions // (done.size // len(plan.instances))
                     first, start = last, start + done.size
-                    cost = engines.seconds_per_evaluation(strategy, dimension, plan.settings.engine)
-                    seconds = cost * plan.settings.budget * dimension + 1e-4
-                    cell = _Cell(strategy, family, dimension, np.flatnonzero(ours & ~done), seconds)
+                    where = strategy, family, dimension
+                    seconds = costs.seconds_for_runs(
+                        *where, plan.settings, len(positions), len(np.unique(instances))
+                    )
+                    cell = Cell(*where, positions, seconds / max(len(positions), 1))
                     yield cell, int((ours & done).sum())
 
-    def _fresh(self, workers: Callable[[], int]) -> Iterator[Batch]:
+    def batches(self, workers: Callable[[], int]) -> Iterator[Batch]:
+        """Every run to do, once. `workers()` is how many there are now."""
         seconds_left = self.seconds
-        for cell, _ in self._cells():
+        for cell, _ in self.cells():
             positions = cell.positions
             while len(positions):
                 # Batches shrink towards the end, so that the workers finish together.
                 seconds = min(seconds_left / (2 * workers()), _LONGEST_BATCH_SECONDS)
-                most = min(max(seconds / cell.seconds_per_run, _LANES), _LARGEST_BATCH)
+                most = min(max(seconds / cell.seconds_per_run, WIDTH), _LARGEST_BATCH)
                 even_share = len(positions) / ceil(len(positions) / most)
-                size = _LANES * ceil(even_share / _LANES)
+                size = WIDTH * ceil(even_share / WIDTH)
                 batch, positions = self._batch(cell, positions[:size]), positions[size:]
                 seconds_left -= len(batch.runs) * cell.seconds_per_run
                 yield batch
 
-    def _batch(self, cell: _Cell, positions: NDArray[np.intp]) -> Batch:
+    def _batch(self, cell: Cell, positions: NDArray[np.intp]) -> Batch:
         plan = self._plan
         names = plan.sampler_names(cell.strategy)
         places = np.unravel_index(positions, (len(plan.instances), plan.repetitions, len(names)))

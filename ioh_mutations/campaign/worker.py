@@ -1,20 +1,27 @@
 """The inside of a local worker: tasks come on standard input, results leave on standard output."""
 
+import ctypes
+import mmap
 import os
 import pickle
+import signal
 import sys
 import threading
+from contextlib import suppress
 from queue import SimpleQueue
 from typing import IO, Any
 
 import cloudpickle
 
+from ioh_mutations.usercode import watching
+
 # The parent alone answers Ctrl-C. Its import path comes first, so that we import what it does.
 BOOT = (
     "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
-    "from ioh_mutations.campaign.worker import serve; serve()"
+    "from ioh_mutations.campaign.worker import serve; serve(sys.argv[2])"
 )
+_PR_SET_PDEATHSIG = 1
 
 
 def send(channel: IO[bytes], message: bytes) -> None:
@@ -34,8 +41,17 @@ def receive(channel: IO[bytes]) -> bytes:
     return message
 
 
-def serve() -> None:
-    """Work until the parent closes the pipe or dies."""
+def serve(board: str) -> None:
+    """Work until the parent closes the pipe or dies. `board` names the memory that it watches."""
+    if sys.platform == "win32":
+        memory = mmap.mmap(-1, watching.BOARD_BYTES, board)
+    else:
+        memory = mmap.mmap(int(board), watching.BOARD_BYTES)
+    watching.post_on(watching.Board(memory))
+    if sys.platform == "linux":
+        # `_listen` cannot act while compiled code holds the interpreter's lock. The kernel can.
+        with suppress(OSError, AttributeError):
+            ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # Users' code must not reach the channels: it reads nothing, and prints to standard error.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

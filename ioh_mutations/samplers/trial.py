@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ioh_mutations import usercode
 from ioh_mutations.errors import InputError
 from ioh_mutations.samplers import lookup
 from ioh_mutations.samplers.adapters.scipy_stats import ScipySampler
@@ -24,9 +25,10 @@ _EXAMINED: "weakref.WeakSet[UserSampler]" = weakref.WeakSet()
 def trial_draw(sampler: Any, dimensions: Iterable[int]) -> None:
     """Raise InputError if the sampler cannot serve these dimensions; warn if it ignores `rng`."""
     named, dimensions = lookup.sampler(sampler), list(dimensions)
-    for n in dimensions:
-        named.check(n)
-    _try(named, dimensions)
+    with usercode.naming_hangs() if named.fingerprint else contextlib.nullcontext():
+        for n in dimensions:
+            named.check(n)
+        _try(named, dimensions)
 
 
 def _try(sampler: NamedSampler, dimensions: list[int]) -> None:

@@ -1,18 +1,22 @@
 """What a store says about itself: its settings, the runs planned, and the code that ran them."""
 
 import json
+import os
 import platform
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
 from importlib.metadata import version
 from math import prod
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from ioh_mutations import __version__, limits
 from ioh_mutations.errors import InputError, whole_number
 from ioh_mutations.store.settings import Settings
 from ioh_mutations.text.ranges import parse_number, parse_ranges, spell_ranges
+from ioh_mutations.usercode import released_fingerprint
 
 FORMAT = 2
 _FINGERPRINTED = {"sampler": "samplers", "strategy": "strategies", "function": "functions"}
@@ -71,6 +75,18 @@ class Manifest:
             kind: [name for name, mark in theirs.items() if ours.get(name, mark) != mark]
             for kind, (ours, theirs) in marks.items()
         }
+
+    def in_terms_of(self, stored: "Manifest") -> "Manifest":
+        """With the fingerprints that version 0.1.0 left in `stored` for the same code."""
+        samplers = {
+            name: old if (old := released_fingerprint(mark)) == stored.samplers.get(name) else mark
+            for name, mark in self.samplers.items()
+        }
+        functions = dict(self.functions)
+        for number, (name, mark) in self.functions.items():
+            if stored.functions.get(number) == (name, released_fingerprint(mark)):
+                functions[number] = stored.functions[number]
+        return replace(self, samplers=samplers, functions=functions)
 
     def differences(self, other: "Manifest") -> list[str]:
         """Why runs made under `other` cannot join ours; empty if they can."""
@@ -192,6 +208,25 @@ def _read_grid(selection: dict[str, Any]) -> Grid:
 
 
 def current_versions() -> dict[str, str]:
-    """The versions that a run's result can depend on."""
+    """The versions, and the type of processor, that a run's result can depend on."""
     libraries = {name: version(name) for name in ("ioh", "numba", "numpy", "scipy")}
-    return {"ioh-mutations": __version__, "python": platform.python_version(), **libraries}
+    python = platform.python_version()
+    return {"ioh-mutations": __version__, "python": python, **libraries, "processor": _processor()}
+
+
+def _processor() -> str:
+    """What numba compiles for, and the widest vector instructions that NumPy may use."""
+    from llvmlite.binding import get_host_cpu_name
+
+    model = os.environ.get("NUMBA_CPU_NAME") or get_host_cpu_name()
+    vectors = np.show_config("dicts").get("SIMD Extensions", {}).get("found", [])
+    return " ".join([platform.machine(), model, *vectors[-1:]])
+
+
+def version_changes(versions: Iterable[dict[str, str]]) -> str:
+    """What differs among these, as in `numpy (2.1.0 and 2.2.0)`. What one leaves out does not."""
+    seen: dict[str, dict[str, None]] = {}
+    for used in versions:
+        for key, value in used.items():
+            seen.setdefault(key, {})[str(value)] = None
+    return ", ".join(f"{key} ({' and '.join(each)})" for key, each in seen.items() if len(each) > 1)

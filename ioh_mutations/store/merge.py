@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ioh_mutations.errors import InputError
-from ioh_mutations.store.manifest import Manifest
+from ioh_mutations.store.manifest import Manifest, version_changes
 from ioh_mutations.store.reader import Store
 from ioh_mutations.store.writer import open_writer
 from ioh_mutations.text.progress import notify
@@ -41,6 +41,9 @@ def _joined(stores: Sequence[Store]) -> Manifest:
                 f"{'; '.join(differences)}. Only runs with the same settings can be merged."
             )
         joined = joined.joined(store.manifest)
-    if len(joined.versions) > 1:
-        notify("Warning: these runs were made with different versions. `status` lists them.")
+    if changes := version_changes(joined.versions):
+        notify(
+            f"Warning: these runs differ in {changes}. "
+            "They are all valid, but one machine would not repeat them all exactly."
+        )
     return joined

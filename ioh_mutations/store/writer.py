@@ -1,18 +1,18 @@
 """Adding runs to a store, one command at a time."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
-from filelock import FileLock, Timeout
 
 from ioh_mutations.errors import InputError
 from ioh_mutations.store import files
 from ioh_mutations.store.ledger import Ledger
-from ioh_mutations.store.manifest import Manifest, NewerFormatError
+from ioh_mutations.store.locks import locked
+from ioh_mutations.store.manifest import Manifest, NewerFormatError, version_changes
 from ioh_mutations.store.reader import FailedRun, Store, is_store
 from ioh_mutations.tables import ALGORITHM, IDENTITY
 
@@ -25,7 +25,7 @@ class Inventory:
     """What a folder holds of a plan. Refuses a folder that the plan's runs cannot join."""
 
     def __init__(self, folder: Path | None, plan: Manifest, overwrite: bool = False) -> None:
-        self.manifest = plan
+        self.plan = self.manifest = plan
         self.outdated = 0  # runs of code that has `changed`, which `overwrite` gives up
         self.changed: dict[str, list[str]] = {}
         self.ledger = Ledger(plan.grids)
@@ -46,6 +46,7 @@ class Inventory:
         self.notes += [f"{path} is damaged: its runs count as missing." for path in self.damaged]
 
     def _read(self, store: Store, plan: Manifest, overwrite: bool) -> None:
+        self.plan = plan = plan.in_terms_of(store.manifest)
         changed = store.manifest.changed_code(plan)
         outdated = _named(changed) & pl.lit(overwrite)
         present = []
@@ -67,13 +68,10 @@ class Inventory:
         if self.outdated:
             self.changed, stored = changed, stored.without(changed)
         self.manifest = replace(stored.joined(plan), format=stored.format)
-        if len(self.manifest.versions) > len(stored.versions):
-            old, new = stored.versions[-1], self.manifest.versions[-1]
-            changes = [
-                f"{key} {old.get(key)} to {new[key]}" for key in new if old.get(key) != new[key]
-            ]
+        news = [used for used in plan.versions if used not in stored.versions]
+        if changes := version_changes([*stored.versions, *news]) if news else "":
             self.notes.append(
-                f"Versions changed since the stored runs ({', '.join(changes)}). "
+                f"The stored runs and the new ones differ in {changes}. "
                 "The same seed may now give another run."
             )
 
@@ -105,13 +103,14 @@ def _remove_runs(folder: Path, names: dict[str, list[str]]) -> None:
 class Writer:
     """Stores runs at once in small files, and joins those into large ones as they add up."""
 
-    def __init__(self, folder: Path, plan: Manifest, inventory: Inventory) -> None:
-        self.folder, self.inventory = folder, inventory
-        self._plan = replace(plan, format=inventory.manifest.format)
+    def __init__(self, folder: Path, inventory: Inventory, check_lock: Callable[[], None]) -> None:
+        self.folder, self.inventory, self._check_lock = folder, inventory, check_lock
+        self._plan = replace(inventory.plan, format=inventory.manifest.format)
         self._small: dict[Path, pl.DataFrame] = {}
 
     def add(self, runs: pl.DataFrame) -> None:
         """Store these rows of `RUNS`. They are on disk when this returns."""
+        self._check_lock()
         held = sum(table.estimated_size() for table in (*self._small.values(), runs))
         if held >= _FILE_BYTES or len(self._small) >= _MOST_SMALL_FILES:
             self._join(runs)
@@ -120,6 +119,7 @@ class Writer:
         self.inventory.ledger.add(runs)
 
     def finish(self) -> None:
+        self._check_lock()
         if len(self._small) > 1:
             self._join()
 
@@ -133,6 +133,7 @@ class Writer:
 
     def record_failures(self, failed: Sequence[FailedRun]) -> None:
         """Keep these, and earlier failures of other runs."""
+        self._check_lock()
         latest = {run[:-1]: run for run in (*self.inventory.failures, *failed)}
         runs = list(latest.values())
         if runs:
@@ -153,19 +154,11 @@ def open_writer(folder: Path, plan: Manifest, overwrite: bool = False) -> Iterat
     `overwrite` deletes the runs of those of the plan's samplers and strategies whose code changed.
     """
     _check_folder(folder)
-    # The system releases this lock when the process ends, even after a kill.
-    lock = FileLock(folder / files.LOCK, timeout=0)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise InputError(
-            f"Another command is writing to {folder}. Wait for it to end, or use another --out "
-            "(each shard needs its own) and merge the folders afterwards."
-        ) from None
-    except OSError as error:
-        raise InputError(f"Cannot write to {folder}: {error.strerror}.") from None
-    try:
+    refusal = (
+        f"Another command is writing to {folder}. Wait for it to end, or use another --out "
+        "(each shard needs its own) and merge the folders afterwards."
+    )
+    with locked(folder / files.LOCK, refusal) as check_lock:
         inventory = Inventory(folder, plan, overwrite)
         try:
             if inventory.outdated:
@@ -179,9 +172,7 @@ def open_writer(folder: Path, plan: Manifest, overwrite: bool = False) -> Iterat
             path.unlink()
         for path in inventory.damaged:
             path.replace(path.with_suffix(".damaged"))
-        yield Writer(folder, plan, inventory)
-    finally:
-        lock.release()
+        yield Writer(folder, inventory, check_lock)
 
 
 def _check_folder(folder: Path) -> None:

@@ -5,9 +5,6 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn
-
 from ioh_mutations.text.safe import printable
 
 _SECONDS_BEFORE_ESTIMATE = 3.0
@@ -29,6 +26,13 @@ def spell_duration(seconds: float) -> str:
     return f"{seconds / 3600:.1f} h" if seconds < 48 * 3600 else f"{seconds / 86400:,.1f} days"
 
 
+def spell_size(size: float) -> str:
+    """A rough number of bytes, such as `40 kB`, `12 MB` or `3.5 GB`."""
+    if size < 1e6:
+        return f"{max(size / 1e3, 1):.0f} kB"
+    return f"{size / 1e9:,.1f} GB" if size >= 1e9 else f"{size / 1e6:.0f} MB"
+
+
 @contextmanager
 def progress_bar(
     label: str, total: int, *, cost: float | None = None, show: bool = True
@@ -37,6 +41,9 @@ def progress_bar(
 
     Where they differ in cost, give the whole `cost` here and each part of it to `advance`.
     """
+    from rich.console import Console  # workers use this module too, and draw no bar
+    from rich.progress import BarColumn, Progress, TextColumn
+
     console = Console(stderr=True)
     live = show and console.is_interactive and not console.is_jupyter  # that needs ipywidgets
     bar = Progress(

@@ -1,7 +1,19 @@
-"""Users' own code: loading it, taking its fingerprint and sending it to workers."""
+"""Users' own code: loading it, taking its fingerprint, watching it and sending it to workers."""
 
-from ioh_mutations.usercode.fingerprints import fingerprint
+from ioh_mutations.usercode.fingerprints import fingerprint, released_fingerprint
 from ioh_mutations.usercode.loading import canonical, clone, describe, load
 from ioh_mutations.usercode.pickling import dumps
+from ioh_mutations.usercode.watching import Code, naming_hangs, watched_call
 
-__all__ = ["canonical", "clone", "describe", "dumps", "fingerprint", "load"]
+__all__ = [
+    "Code",
+    "canonical",
+    "clone",
+    "describe",
+    "dumps",
+    "fingerprint",
+    "load",
+    "naming_hangs",
+    "released_fingerprint",
+    "watched_call",
+]

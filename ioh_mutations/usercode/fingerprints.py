@@ -11,7 +11,7 @@ import importlib.util
 import site
 import sys
 import sysconfig
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
@@ -27,6 +27,12 @@ _INCIDENTAL = frozenset(
     | {"__dataclass_fields__", "__dataclass_params__", "__slotnames__", "__weakref__"}
     | {"__abstractmethods__", "__warningregistry__", "_abc_impl"}
 )
+# From Python 3.14 these lead to a class's whole namespace, with its line number and docstring.
+_LAZY_ANNOTATIONS = frozenset(
+    {"__annotate__", "__annotate_func__", "__annotations_cache__", "__classdictcell__"}
+    | {"__conditional_annotations__"}
+)
+_RELEASED: dict[str, str] = {}  # by fingerprint, where version 0.1.0 took another
 # Every SciPy distribution holds it, and its state differs from process to process.
 GLOBAL_GENERATOR = np.random.random.__self__  # type: ignore[attr-defined]
 _KNOWN_BY_NAME = frozenset({"ioh", "ioh_mutations", "numba", "numpy", "scipy"})
@@ -34,7 +40,18 @@ _KNOWN_BY_NAME = frozenset({"ioh", "ioh_mutations", "numba", "numpy", "scipy"})
 
 def fingerprint(thing: Any) -> str:
     """A digest of `thing`, its parameters, its code and the user's code that it refers to."""
-    return CodeWalk(thing).result
+    result = CodeWalk(thing).result
+    if sys.version_info >= (3, 13):
+        _RELEASED[result] = CodeWalk(thing, released=True).result
+    return result
+
+
+def released_fingerprint(mark: str) -> str:
+    """What version 0.1.0 stored for the code that has this fingerprint in this process.
+
+    From Python 3.13 on, it took in the line numbers of some classes.
+    """
+    return "-".join(_RELEASED.get(part, part) for part in mark.split("-"))
 
 
 @functools.cache
@@ -48,7 +65,8 @@ def is_users(file: str) -> bool:
 class CodeWalk:
     """A walk through all that an object refers to. Libraries count by name alone."""
 
-    def __init__(self, thing: Any) -> None:
+    def __init__(self, thing: Any, released: bool = False) -> None:
+        self._released = released
         self.modules: set[str] = set()  # the user's importable modules that were met
         self._seen: dict[int, tuple[Any, str]] = {}  # holds the objects, so that no id is reused
         # An installed plugin is code under test, like a user's file. Adapters hold a `function`.
@@ -96,17 +114,21 @@ class CodeWalk:
             yield from (str(thing.dtype), thing.shape, thing.tobytes())
         elif isinstance(thing, CodeType):
             yield from (thing.co_argcount, thing.co_varnames)
-            yield from ((op.opname, op.argval) for op in dis.get_instructions(thing))
+            steps = [(op.opname, op.argval) for op in dis.get_instructions(thing)]
+            if not self._released and ("STORE_NAME", "__firstlineno__") in steps:
+                del steps[steps.index(("STORE_NAME", "__firstlineno__")) - 1]
+            yield from steps
         elif isinstance(thing, FunctionType):
             yield from self._function(thing)
         elif isinstance(thing, MethodType):
             yield from (thing.__func__, thing.__self__)
         elif isinstance(thing, ModuleType):
-            yield _entries(vars(thing)) if self._looks_inside(thing.__name__) else thing.__name__
+            inside = self._looks_inside(thing.__name__)
+            yield self._entries(thing) if inside else thing.__name__
         elif isinstance(thing, type):
             yield thing.__qualname__
             if self._looks_inside(thing.__module__):
-                yield from (thing.__bases__, _entries(vars(thing)))
+                yield from (thing.__bases__, self._entries(thing))
         else:
             yield from self._instance(thing)
 
@@ -120,7 +142,7 @@ class CodeWalk:
             yield from (function.__module__, function.__qualname__)
             return
         yield from (function.__code__, function.__defaults__, function.__kwdefaults__)
-        yield _entries(vars(function))
+        yield self._entries(function)
         for op in _instructions(function.__code__):
             if op.opname in ("LOAD_GLOBAL", "LOAD_NAME") and op.argval not in _INCIDENTAL:
                 yield function.__globals__.get(op.argval)
@@ -131,7 +153,8 @@ class CodeWalk:
         if thing is GLOBAL_GENERATOR:
             return
         if type(thing).__module__.startswith("ioh_mutations.") and hasattr(thing, "fingerprint"):
-            yield from (thing.name, thing.fingerprint)  # a sampler or problem inside the user's
+            yield thing.name  # a sampler or problem inside the user's
+            yield released_fingerprint(thing.fingerprint) if self._released else thing.fingerprint
             return
         yield type(thing)
         if isinstance(thing, property):
@@ -157,9 +180,10 @@ class CodeWalk:
         else:
             yield from (list(part) if isinstance(part, Iterator) else part for part in reduced)
 
-
-def _entries(namespace: Mapping[str, Any]) -> list[tuple[str, Any]]:
-    return [(name, namespace[name]) for name in sorted(namespace) if name not in _INCIDENTAL]
+    def _entries(self, owner: Any) -> list[tuple[str, Any]]:
+        left_out = _INCIDENTAL if self._released else _INCIDENTAL | _LAZY_ANNOTATIONS
+        namespace = vars(owner)
+        return [(name, namespace[name]) for name in sorted(namespace) if name not in left_out]
 
 
 def _instructions(code: CodeType) -> Iterator[dis.Instruction]:

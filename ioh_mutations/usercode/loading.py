@@ -20,6 +20,7 @@ from ioh_mutations.usercode.fingerprints import (
     is_users,
     user_source,
 )
+from ioh_mutations.usercode.watching import Code, naming_hangs, watched_call
 
 
 def load(reference: str) -> Any:
@@ -30,8 +31,9 @@ def load(reference: str) -> Any:
             f"{reference!r} names no object. Write file.py:Name or package.module:Name."
         )
     # What the code prints must not end up in a CSV or JSON result.
-    with contextlib.redirect_stdout(sys.stderr):
-        found: Any = _run_file(place) if place.lower().endswith(".py") else _import(place)
+    with contextlib.redirect_stdout(sys.stderr), naming_hangs():
+        read = _run_file if place.lower().endswith(".py") else _import
+        found = watched_call(Code("file", place), read, place)
     for part in name.split("."):
         if not hasattr(found, part):
             own = [k for k, v in vars(found).items() if k[0] != "_" and type(v) is not ModuleType]

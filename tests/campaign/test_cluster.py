@@ -1,6 +1,8 @@
 """A real Dask scheduler and worker processes, on loopback."""
 
+import os
 import socket
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
@@ -80,3 +82,27 @@ def test_a_scheduler_that_is_not_there_is_refused_before_any_work(tmp_path, monk
             with pytest.raises(InputError, match="address"):
                 run(tmp_path / "out", scheduler=address, workers=None)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_run_that_no_worker_has_memory_for_is_refused(client, tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "_memory_limit", lambda dask_worker: 10**9)
+    huge = {"strategies": "cma(lambda=10000)", "dims": 640}
+    with pytest.raises(InputError, match=r"GB of memory .* a Dask worker may use 1.0 GB"):
+        run(tmp_path, scheduler=client, workers=None, **huge)
+
+
+def test_a_sampler_that_hangs_is_named_and_frees_its_worker(client, tmp_path):
+    class Stuck:
+        def sample(self, rng, size, n):
+            if (tmp_path / "runs").exists():
+                time.sleep(600)
+            return rng.standard_normal((size, n))
+
+    choice = {"strategies": "one-plus-one", "functions": 1, "dims": 2, "instances": 1}
+    client.run(lambda: os.environ.update(IOH_MUTATIONS_PATIENCE="0.4"))
+    try:
+        done = run(tmp_path, scheduler=client, workers=None, samplers=["cauchy", Stuck()], **choice)
+    finally:
+        client.run(lambda: os.environ.pop("IOH_MUTATIONS_PATIENCE"))
+    (failure,) = done.failures
+    assert done.ran == 1 and "the sampler Stuck hangs" in failure.error

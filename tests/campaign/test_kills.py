@@ -11,7 +11,8 @@ from pathlib import Path
 import psutil
 import pytest
 
-from ioh_mutations.campaign.executors import WorkerLostError, parallel_map
+from ioh_mutations.campaign.executors import parallel_map
+from ioh_mutations.campaign.processes import WorkerLostError
 from ioh_mutations.store import files
 from tests.campaign.helpers import flags, run, start_cli, stored, wait_for, write_tripwire
 

@@ -9,6 +9,7 @@ import pytest
 
 from ioh_mutations.campaign import runner
 from ioh_mutations.campaign.plan import make_plan
+from ioh_mutations.campaign.retries import Retries
 from ioh_mutations.campaign.runner import _column
 from ioh_mutations.campaign.schedule import Schedule, Shard
 from ioh_mutations.errors import InputError
@@ -214,7 +215,7 @@ def test_shards_cost_about_the_same():
 
 def test_batches_come_smallest_dimension_first_fill_the_lanes_and_shrink_at_the_end():
     plan = make_plan(preset="paper", functions="1-2", dims="10,2")
-    batches = list(iter(schedule_of(plan).batches(lambda: 2).__next__, None))
+    batches = list(schedule_of(plan).batches(lambda: 2))
     identities = Counter(batch.identity(run) for batch in batches for run in batch.runs)
     assert len(identities) == identities.total() == plan.grid.size
     assert [batch.dimension for batch in batches] == sorted(batch.dimension for batch in batches)
@@ -225,9 +226,12 @@ def test_batches_come_smallest_dimension_first_fill_the_lanes_and_shrink_at_the_
 def test_retries_find_the_one_run_that_kills_its_worker():
     schedule = schedule_of(make_plan(strategies="cma", functions=1, dims=2, instances="1-30"))
     culprit, finished, given_up = ("laplace", 7, 1), [], []
-    for batch in iter(schedule.batches(lambda: 1).__next__, None):
+    retries = Retries()
+    retries.waiting.extend(schedule.batches(lambda: 1))
+    while retries.waiting:
+        batch = retries.waiting.popleft()
         if culprit in batch.runs:
-            given_up += schedule.retry(batch)
+            given_up += retries.after_loss(batch)
         else:
             finished += batch.runs
     assert given_up == [culprit]

@@ -1,6 +1,13 @@
+import ast
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
+
+import pytest
+
+from ioh_mutations.numerics import cache
 
 DRAW = """
 import numpy as np, ioh_mutations as im
@@ -16,14 +23,14 @@ with suppress(ZeroDivisionError):
 """
 
 
-def output(script, cache):
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
+def output(script, folder):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder)}
     return subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
 
 
-def draw(cache):
+def draw(folder, before=""):
     """The numbers, and whether their code came from the cache."""
-    numbers, hits = output(DRAW, cache).rsplit(maxsplit=1)
+    numbers, hits = output(before + DRAW, folder).rsplit(maxsplit=1)
     return numbers, int(hits)
 
 
@@ -40,3 +47,57 @@ def test_a_damaged_or_unwritable_cache_only_costs_a_compilation(tmp_path):
 def test_only_what_no_process_has_finished_is_compiled_ahead(tmp_path):
     assert output(FILL, tmp_path).split() == ["one", "broken"]
     assert output(FILL, tmp_path).split() == ["broken"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the test needs rlimits and flock")
+def test_a_full_disk_leaves_a_usable_cache_which_needs_no_locks(tmp_path):
+    full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000))"
+    no_locks = "import fcntl; fcntl.flock = fcntl.lockf = lambda *_: 1 / 0"
+    numbers, _ = draw(tmp_path, full)
+    assert not [*tmp_path.rglob("*._draw-*"), *tmp_path.rglob("draft-*")]
+    assert draw(tmp_path, no_locks) == (numbers, 0)
+    assert list(tmp_path.rglob("*._draw-*"))
+
+
+def test_an_edit_to_any_constant_of_a_kernel_renames_the_cache(tmp_path, monkeypatch):
+    package = tmp_path / "ioh_mutations"
+    others = shutil.ignore_patterns("__pycache__", "baselines_data")
+    shutil.copytree(Path(cache.__file__).parents[1], package, ignore=others)
+    monkeypatch.setattr(cache, "__file__", str(package / "numerics" / "cache.py"))
+
+    def name_after_editing(file):
+        with (package / file).open("a") as source:
+            source.write("EDITED = 1\n")
+        return cache._sources_digest()
+
+    names = [cache._sources_digest()]
+    assert name_after_editing("cli/status.py") == names[0]
+    names += map(name_after_editing, ["limits.py", "numerics/lanes.py", "runtime/referee.py"])
+    assert len(set(names)) == 4
+
+
+def test_every_constant_that_compiled_code_reads_is_from_a_file_in_the_name():
+    """From the kernels' bodies, where `kernel_sources` goes by the text of the imports."""
+    package = Path(cache.__file__).parents[1]
+    covered, read = cache.kernel_sources(package), set()
+    for path in covered:
+        tree = ast.parse(path.read_bytes())
+        homes = {
+            name.asname or name.name: (node.module, name.name)
+            for node in ast.walk(tree)
+            if isinstance(node, ast.ImportFrom) and str(node.module).startswith("ioh_mutations")
+            for name in node.names
+        }
+        compiled = (
+            node
+            for node in ast.walk(tree)
+            if {"kernel", "helper", "inline"}
+            & {ast.unparse(each) for each in getattr(node, "decorator_list", ())}
+        )
+        for statement in (statement for node in compiled for statement in node.body):
+            used = {node.id for node in ast.walk(statement) if isinstance(node, ast.Name)}
+            for module, name in map(homes.get, used & homes.keys()):
+                place = package.parent.joinpath(*module.split("."))
+                read.add(place / f"{name}.py" if place.is_dir() else place.with_suffix(".py"))
+    assert package / "limits.py" in read
+    assert read <= set(covered)

@@ -156,3 +156,45 @@ def test_bad_references_are_refused(tmp_path, monkeypatch, source, reference, ca
     (tmp_path / "a.py").write_text(source, encoding="utf-8")
     with pytest.raises(InputError, match=cause):
         usercode.load(reference)
+
+
+ANNOTATED = """
+import dataclasses, typing
+
+class Pair(typing.NamedTuple):
+    left: int = 1
+
+@dataclasses.dataclass
+class Plain:
+    scale: float = 2.0
+
+    def sample(self, rng, size: int, n: int):
+        return self.scale * Pair().left * rng.standard_normal((size, n))
+
+def nested(rng, size, n):
+    class Inner:
+        scale = 2.0
+    return Inner.scale * rng.standard_normal((size, n))
+"""
+# What version 0.1.0 gives, by the version of Python.
+RELEASED = {
+    (3, 11): {"Plain": "0c50960b28d0a5f4", "nested": "0cd2baca77fb4011"},
+    (3, 14): {"Plain": "247a24632ef28d9d", "nested": "5a0e6451f328f434"},
+}
+
+
+@pytest.mark.parametrize("name", ["Plain", "nested"])
+def test_moving_a_class_down_its_file_changes_nothing(tmp_path, name):
+    file, marks = tmp_path / "mine.py", []
+    for source in (ANNOTATED, "# why\n" * 300 + ANNOTATED, ANNOTATED.replace("2.0", "3.0")):
+        file.write_text(source, encoding="utf-8")
+        marks.append(usercode.fingerprint(usercode.load(f"{file}:{name}")))
+    assert marks[0] == marks[1] != marks[2]
+
+
+@pytest.mark.parametrize("name", ["Plain", "nested"])
+def test_the_fingerprints_of_the_first_release_are_known(tmp_path, name):
+    released = RELEASED.get(sys.version_info[:2]) or pytest.skip("not recorded for this Python")
+    (tmp_path / "mine.py").write_text(ANNOTATED, encoding="utf-8")
+    mark = usercode.fingerprint(usercode.load(f"{tmp_path / 'mine.py'}:{name}"))
+    assert usercode.released_fingerprint(mark) == released[name]

@@ -114,7 +114,7 @@ class UserSampler(NamedSampler):
 
     def call(self, function: Callable[..., Any], *args: Any, doing: str = "failed") -> Any:
         try:
-            return function(*args)
+            return usercode.watched_call(usercode.Code("sampler", self.name), function, *args)
         except SamplerError:
             raise
         except (Exception, SystemExit) as error:

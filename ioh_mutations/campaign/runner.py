@@ -3,15 +3,15 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, nullcontext, suppress
-from itertools import count
+from contextlib import ExitStack, closing, contextmanager, suppress
+from itertools import count, product
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
-from ioh_mutations.campaign import memory
+from ioh_mutations.campaign import costs, memory
 from ioh_mutations.campaign.batches import Batch, RunKey, run_batch
 from ioh_mutations.campaign.executors import Ended, Executor, Yielded, local_executor
 from ioh_mutations.campaign.plan import Plan
@@ -20,7 +20,7 @@ from ioh_mutations.campaign.schedule import Schedule, Shard
 from ioh_mutations.errors import InputError
 from ioh_mutations.runtime import engines
 from ioh_mutations.store.reader import FailedRun
-from ioh_mutations.store.writer import Writer, open_writer
+from ioh_mutations.store.writer import Inventory, Writer, open_writer
 from ioh_mutations.tables import IDENTITY, RUNS
 from ioh_mutations.text.progress import notify, progress_bar, spell_size
 
@@ -83,10 +83,10 @@ def run_plan(
     out, part = Path(out).expanduser(), Shard.parse(shard)
     if executor and (workers is not None or scheduler is not None):
         raise InputError("An executor has its own workers. Give neither workers nor a scheduler.")
-    with (
-        nullcontext(executor) if executor else open_executor(workers, scheduler) as used,
-        open_writer(out, plan.manifest, overwrite) as writer,
-    ):
+    with ExitStack() as held:
+        used = executor or held.enter_context(open_executor(workers, scheduler))
+        _refuse_what_cannot_fit(used, plan, out, part, overwrite)
+        writer = held.enter_context(open_writer(out, plan.manifest, overwrite))
         release = used.cancel if executor else used.close
         for note in writer.inventory.notes:
             notify(f"Warning: {note}")
@@ -117,6 +117,21 @@ def run_plan(
             error.add_note(f"The finished runs are in {out}. The same command resumes.")
             raise
     return Summary(collector.ran, schedule.skipped, collector.failures)
+
+
+def _refuse_what_cannot_fit(
+    executor: Executor, plan: Plan, out: Path, part: Shard, overwrite: bool
+) -> None:
+    """Before the folder is touched. It is read only if the plan as a whole is too large."""
+    cells = product(plan.strategies, plan.families, plan.dimensions)
+    try:
+        executor.require_memory(max(costs.worker_bytes(*cell) for cell in cells), "this plan")
+    except InputError:
+        finished = Inventory(out, plan.manifest, overwrite).ledger.finished[plan.grid]
+        left = Schedule(plan, finished, part)
+    else:
+        return
+    executor.require_memory(left.memory, left.largest)
 
 
 def _fit_to_memory(executor: Executor, schedule: Schedule) -> float:

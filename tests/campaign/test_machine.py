@@ -84,6 +84,7 @@ def test_a_run_that_cannot_fit_is_forecast_and_refused(node, tmp_path):
     assert "refused" in text
     with pytest.raises(InputError, match=r"GB of memory for cma\(lambda=10000\) in dimension 640"):
         run(tmp_path / "out", **huge)
+    assert not (tmp_path / "out").exists()
 
 
 def test_workers_are_fitted_to_the_memory(node, tmp_path, monkeypatch, capsys, undisturbed):

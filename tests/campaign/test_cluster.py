@@ -92,7 +92,7 @@ def test_a_run_that_no_worker_has_memory_for_is_refused(client, tmp_path, monkey
 
 
 def test_a_sampler_that_hangs_is_named_and_frees_its_worker(client, tmp_path):
-    class Stuck:
+    class Frozen:
         def sample(self, rng, size, n):
             if (tmp_path / "runs").exists():
                 time.sleep(600)
@@ -101,8 +101,10 @@ def test_a_sampler_that_hangs_is_named_and_frees_its_worker(client, tmp_path):
     choice = {"strategies": "one-plus-one", "functions": 1, "dims": 2, "instances": 1}
     client.run(lambda: os.environ.update(IOH_MUTATIONS_PATIENCE="0.4"))
     try:
-        done = run(tmp_path, scheduler=client, workers=None, samplers=["cauchy", Stuck()], **choice)
+        done = run(
+            tmp_path, scheduler=client, workers=None, samplers=["cauchy", Frozen()], **choice
+        )
     finally:
         client.run(lambda: os.environ.pop("IOH_MUTATIONS_PATIENCE"))
     (failure,) = done.failures
-    assert done.ran == 1 and "the sampler Stuck hangs" in failure.error
+    assert done.ran == 1 and "the sampler Frozen hangs" in failure.error

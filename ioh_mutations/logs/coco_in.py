@@ -50,14 +50,15 @@ def coco_runs(
 def _joined(hits: Trace, later: Trace) -> Trace:
     """The rows of both files. Where `hits` passes a power of ten, its time stands, as in cocopp.
 
-    The files can disagree: old loggers miss a value that equals a target.
+    The files can disagree: for old loggers, a value that equals a target has not passed it.
     """
     hits_best = _improved(hits)
     values = later.values
     if len(hits_best.values):
         row = hits_best.evaluations.searchsorted(later.evaluations, "right") - 1
         target = _POWERS[_POWERS.searchsorted(hits_best.values[row]) - 1]
-        is_early = (row >= 0) & (values <= target) & (hits_best.values[-1] <= target)
+        passes_later = (values < target) & (hits_best.values[-1] <= target)
+        is_early = (row >= 0) & (passes_later | (values == target))
         values = np.where(is_early, np.nextafter(target, np.inf), values)
     evaluations = np.concatenate([hits.evaluations, later.evaluations])
     return Trace(evaluations, np.concatenate([hits.values, values]))

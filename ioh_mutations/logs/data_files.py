@@ -1,7 +1,7 @@
 """Parse the data file of a log, and match its runs with those that the index lists."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from ioh_mutations.logs.indexes import LoggedRun
 
 _EVALUATIONS = ("evaluations", "function evaluation")
 _VALUES = ("best-so-far f(x)", "raw_y", "raw_y_best", "current f(x)")  # by preference
+_TRANSFORMED = "best af(x)+b"
 _NO_VALUE = r"(?i)^[-+]?(none|null|na|nan\(ind\))$"
 
 
@@ -32,6 +33,8 @@ class DataFile:
     damage: str | None
     ends_mid_line: bool  # so its last number may have lost digits
     is_coco: bool = False
+    # Each run's best value after its instance's transformation, which some old indexes list.
+    transformed: list[float] = field(default_factory=list)
 
     def rises(self) -> bool:
         """Whether values go up, for the old logs that give the best so far and no direction."""
@@ -49,16 +52,14 @@ def parse_data(text: str) -> DataFile:
     is_coco = header.startswith("%")
     if is_coco and "algorithm type = best" in text[:1000]:
         raise InputError("It is cocopp's artificial best algorithm, and holds no runs.")
-    at, of = (0, 2) if is_coco else _columns(header)
-    ends_mid_line = not text[-1].isspace()
-    if is_coco and ends_mid_line:
-        # More columns follow COCO's value, and show that it is whole.
-        last = lines["line"][-1]
-        ends_mid_line = len(last.split()) <= of + 1 and not last.startswith("%")
-        lines = lines.head(-1) if ends_mid_line else lines
+    at, of, other = (0, 2, 2) if is_coco else _columns(header)
+    last = lines["line"][-1]
+    ends_mid_line = not text[-1].isspace() and len(last.split()) <= max(at, of) + 1
+    if is_coco and ends_mid_line and lines.height > 1:
+        lines = lines.head(-1)  # a whole row has more columns
 
     line = pl.col("line")
-    cells = line.str.replace_all(r"\s{2,}|\t", " ").str.split_exact(" ", max(at, of))
+    cells = line.str.replace_all(r"\s{2,}|\t", " ").str.split_exact(" ", max(at, of, other))
     rows = lines.with_columns(
         is_header=line.str.starts_with("%" if is_coco else header.split(maxsplit=1)[0]),
         cells=cells,
@@ -92,17 +93,20 @@ def parse_data(text: str) -> DataFile:
     values = rows["value"].to_numpy()
     values = np.where(np.isfinite(values), values, np.nan)
     starts = np.flatnonzero(rows["starts"].fill_null(False).to_numpy())
-    blocks = zip(np.split(evaluations, starts), np.split(values, starts), strict=True)
-    traces = [Trace(*block) for block in blocks if block[0].any()]
-    return DataFile(traces, damage, ends_mid_line, is_coco)
+    others = rows.select(_number(pl.col("cells").struct[other])).to_series().to_numpy()
+    columns = (np.split(column, starts) for column in (evaluations, values, others))
+    blocks = [block for block in zip(*columns, strict=True) if block[0].any()]
+    traces = [Trace(counts, values) for counts, values, _ in blocks]
+    transformed = [float(block[2][-1]) for block in blocks] if other != of else []
+    return DataFile(traces, damage, ends_mid_line, is_coco, transformed)
 
 
 def _number(cell: pl.Expr) -> pl.Expr:
     return cell.str.replace_all("_", "", literal=True).cast(pl.Float64, strict=False)
 
 
-def _columns(header: str) -> tuple[int, int]:
-    """Where the evaluation count and the function value stand."""
+def _columns(header: str) -> tuple[int, int, int]:
+    """Where the count, the value and the transformed value (or else the value) stand."""
     header = " ".join(header[:100_000].lower().split())
     names = ["".join(name).strip() for name in re.findall(r'"([^"]*)"|(\S+)', header)]
     counts = [names.index(name) for name in _EVALUATIONS if name in names]
@@ -112,7 +116,7 @@ def _columns(header: str) -> tuple[int, int]:
             "Its first line must name the columns 'evaluations' and 'raw_y', with spaces between "
             f"them, not {header[:60]!r}."
         )
-    return counts[0], values[0]
+    return counts[0], values[0], names.index(_TRANSFORMED) if _TRANSFORMED in names else values[0]
 
 
 def finished_runs(
@@ -124,13 +128,17 @@ def finished_runs(
     no longer holds, and a run could be credited to the wrong instance.
     """
     finished = []
-    for run, trace in zip(listed, data.traces, strict=False):
+    index_tells_best = True  # until a whole run shows that its logger lists something else
+    for number, (run, trace) in enumerate(zip(listed, data.traces, strict=False)):
         is_last = trace is data.traces[-1]
         evaluations, values = trace.evaluations, sign * trace.values
         end = int(evaluations[-1])
         best = np.nan if run.best is None else sign * run.best
         slack = run.rounding + 1e-5 * abs(best)  # some logs have only six digits
         is_best = np.abs(values - best) <= slack
+        has_best = bool(is_best.any()) or any(
+            abs(sign * value - best) <= slack for value in data.transformed[number : number + 1]
+        )
 
         # The last row is the last point, whatever its value. It is no improvement unless the
         # index says so: it may lie outside the box, or have lost digits to a kill.
@@ -143,9 +151,11 @@ def finished_runs(
 
         reaches_end = end >= run.evaluations and not may_be_cut
         if len(data.traces) < len(listed):  # some run is lost, and it need not be the last
-            fits = bool(is_best.any())
+            fits = has_best
         else:
-            fits = bool(is_best.any()) or reaches_end or not is_last
+            looks_whole = not (index_tells_best or may_be_cut or data.damage)
+            fits = has_best or reaches_end or looks_whole or not is_last
+        index_tells_best &= has_best or run.best is None
         if not fits:
             break
         # Old indexes give the evaluation of the best point, not the last one.

@@ -92,10 +92,10 @@ def test_a_lost_run_is_not_replaced_by_the_next(tmp_path):
 
 @pytest.mark.skipif(not find_spec("cocopp"), reason="needs the coco extra")
 def test_runs_and_ert_are_those_of_cocopp(tmp_path):
-    at_budgets = [(1, 50.0), (50, 10.0), (200, 1.9)]  # 10 is a target, and the .dat lacks it
+    at_budgets = [(1, 50.0), (50, 9.0), (200, 1.0)]  # the .dat passes 10 later, and lacks 1
     solved = [(1, 50.0), (200, 4e-9)]
     log = tmp_path / "old"
-    write(log, "1:200|1.9e+00, 2:200|-6.0e-09", blocks(FAILED, SOLVED), blocks(at_budgets, solved))
+    write(log, "1:200|1.0e+00, 2:200|-6.0e-09", blocks(FAILED, SOLVED), blocks(at_budgets, solved))
     unfinished = blocks(SOLVED, FAILED), blocks(solved, [(1, 50.0), (170, 2.3)])
     write(log, "1:200|-6.0e-09, 2", *unfinished, function=2)
     results = load({"old": open_logs(log)}, curves=True)

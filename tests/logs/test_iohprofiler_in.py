@@ -182,6 +182,22 @@ def test_an_old_log_is_cut_off_if_it_lacks_the_best_to_the_digits_of_its_index(
     assert len(read(tmp_path)[0]) == kept
 
 
+@pytest.mark.parametrize(
+    ("listed", "kept"),
+    [
+        ("1:9|5.00, 2:9|92.5", 2),  # the transformed value
+        ("2:9|-1.00, 2:9|-1.00", 2),  # something else, for every run
+        ("1:9|5.00, 2:9|91.0", 1),
+    ],
+)
+def test_an_old_index_need_not_list_the_raw_value(tmp_path, listed, kept):
+    index = f"suite = 'BBOB', funcId = 1, DIM = 2, algId = 'a'\n%\nf.dat, {listed}\n"
+    (tmp_path / "f.info").write_text(index, "ascii")
+    data = f"{OLD_HEADER}1 5 5 5 1\n{OLD_HEADER}1 4 4 94 1\n3 2.5 2.5 92.5 1"
+    (tmp_path / "f.dat").write_text(data, "ascii")
+    assert read(tmp_path)[0]["precision"].to_list() == [5, 2.5][:kept]
+
+
 def test_an_old_index_with_a_word_for_an_id_and_no_direction(tmp_path):
     index = "funcId = ones, DIM = 10, algId = 'ea'\n%\nf.dat, 1:9|1.0e+01\n"
     (tmp_path / "f.info").write_text(index, "ascii")

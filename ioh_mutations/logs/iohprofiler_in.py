@@ -36,6 +36,7 @@ from ioh_mutations.text.decoding import decode
 
 _CHUNK_POINTS = 500_000
 _MAX_WARNINGS = 20
+_DATA_NAME = r"(?i)_DIM\d+[^/]*\.dat$"
 _INDEX_WORDS = r"""(?i)"function_id"\s*:|funcId\s*=|indicator\s*=\s*'"""
 
 
@@ -63,7 +64,7 @@ class _Logs:
 
     def __init__(self, path: Path, bounds: scales.Bounds | None) -> None:
         self._path, self._bounds = path, bounds
-        self._warnings: dict[str, None] = {}
+        self._warnings: dict[str, bool] = {}  # with whether each must be shown
         self._ids: dict[tuple[str, int | None, str], int] = {}
         self._needs_bounds = False
         if not path.exists():
@@ -105,7 +106,8 @@ class _Logs:
         yield _table(rows, schema)
 
     def warnings(self) -> list[str]:
-        shown = list(self._warnings)[:_MAX_WARNINGS]
+        shown = [sentence for sentence, always in self._warnings.items() if always]
+        shown += [text for text, always in self._warnings.items() if not always][:_MAX_WARNINGS]
         if more := len(self._warnings) - len(shown):
             shown.append(f"There are {more:,} more warnings on {self._path}.")
         return shown
@@ -114,8 +116,9 @@ class _Logs:
         bounds = {"bounds": str(self._bounds)} if self._needs_bounds else {}
         return {"logs": str(self._path), "format": "IOHprofiler", **bounds}
 
-    def _warn(self, sentence: str) -> None:
-        self._warnings[sentence] = None
+    def _warn(self, sentence: str, *, always: bool = False) -> None:
+        """A warning on a whole archive or suite is `always` shown, even among many others."""
+        self._warnings[sentence] = always
 
     def _leave_out(self, file: File, error: InputError) -> None:
         named = file.shown in str(error)
@@ -138,12 +141,17 @@ class _Logs:
                 with archive_tree(path) as tree:
                     for file in tree.files:
                         if file.has_suffix(*ARCHIVE_SUFFIXES):
-                            self._warn(f"{file.shown} is left out: unpack the archive around it.")
+                            self._warn(
+                                f"{file.shown} is left out: unpack the archive around it.",
+                                always=True,
+                            )
                     has_index = yield from self._listings_in(tree)
                     if not has_index and path != self._path:
-                        self._warn(f"{path} is left out: it has no index that can be read.")
+                        self._warn(
+                            f"{path} is left out: it has no index that can be read.", always=True
+                        )
             except UnreadableError as error:
-                self._warn(str(error))
+                self._warn(str(error), always=True)
 
     def _listings_in(self, tree: Tree) -> Generator[_Listing, None, bool]:
         """The tree's data files. Returns whether it has an index that lists any."""
@@ -154,7 +162,10 @@ class _Logs:
                 if data := tree.beside(index, entry.path):
                     listed.add(data.name)
                 if reason := refusal(entry):
-                    self._warn(f"The suite {entry.suite} in {tree.shown} is left out: {reason}.")
+                    self._warn(
+                        f"The suite {entry.suite} in {tree.shown} is left out: {reason}.",
+                        always=True,
+                    )
                 elif data:
                     at_budgets = tree.with_suffix(data, ".tdat")
                     yield _Listing(entry, function_of(entry), index, data, at_budgets)
@@ -163,9 +174,10 @@ class _Logs:
                         f"{index.shown} lists {entry.path[:200]!r}, which is not there. "
                         f"Left out: {_count(len(entry.runs))}."
                     )
-        for file in tree.files:
-            if file.name not in listed and re.search(r"(?i)_DIM\d+[^/]*\.dat$", file.name):
-                self._warn(f"{file.shown} is left out: no readable index lists it.")
+        data_files = (file for file in tree.files if re.search(_DATA_NAME, file.name))
+        if unlisted := [file.shown for file in data_files if file.name not in listed]:
+            more = f" The same holds for {len(unlisted) - 1:,} more." if unlisted[1:] else ""
+            self._warn(f"{unlisted[0]} is left out: no readable index lists it.{more}")
         return has_index
 
     def _read_index(self, index: File) -> list[Entry]:

@@ -51,6 +51,8 @@ def test_no_archive_is_passed_over_in_silence(log, pristine_log, tmp_path):
     (log / "checksum.tgz").write_bytes(whole[:-8] + bytes(8))
     (log / "text.gz").write_bytes(gzip.compress(b"text"))
     (log / "other.7z").write_bytes(b"7z")
+    for number in range(25):  # more warnings than are shown
+        (log / f"IOHprofiler_{number}.json").write_text("{", "ascii")
     runs, warnings = read(log)
     assert len(runs) == 3
     for name in ("empty.zip", "inner.zip"):

@@ -10,7 +10,6 @@ from zipfile import ZipFile
 import numpy as np
 import polars as pl
 import pytest
-from filelock import FileLock
 from polars.testing import assert_frame_equal
 from typer.testing import CliRunner
 
@@ -18,6 +17,7 @@ from ioh_mutations import InputError
 from ioh_mutations.cli.app import app
 from ioh_mutations.logs import iohprofiler_out, scenarios
 from ioh_mutations.logs.iohprofiler_out import export_iohanalyzer
+from ioh_mutations.store.locks import locked
 from ioh_mutations.store.reader import Store
 from ioh_mutations.tables import IDENTITY
 from ioh_mutations.workflows.areas import analyze
@@ -166,9 +166,18 @@ def test_a_second_export_waits_its_turn_and_clears_up_after_a_killed_one(tmp_pat
     source = Source(synthetic.campaign())
     other = tmp_path / ".ioh-mutations-export-other"
     other.mkdir()
-    with FileLock(other / "lock"), pytest.raises(InputError, match="Another export"):
+    with locked(other / "lock", ""), pytest.raises(InputError, match="Another export"):
         export_iohanalyzer([source], tmp_path)
     assert export_iohanalyzer([source], tmp_path) == list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK])
+def test_an_export_needs_no_locks_of_the_file_system(tmp_path, monkeypatch, code):
+    def no_locks(*_):
+        raise OSError(code, "No locks")
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", no_locks)
+    assert export_iohanalyzer([Source(synthetic.campaign())], tmp_path) == list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize("stop", ["stalled", "budget"])

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import chdir, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
-from math import prod
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +17,7 @@ from ioh_mutations.store.manifest import Grid, Manifest
 from ioh_mutations.store.reader import settings_of
 from ioh_mutations.store.settings import Settings
 from ioh_mutations.text import names
+from ioh_mutations.text.progress import notify
 from ioh_mutations.text.ranges import parse_number, parse_ranges
 
 if TYPE_CHECKING:
@@ -90,7 +91,7 @@ def make_plan(
     instances = parse_ranges("instances", values["instances"], 1, limits.MAX_INSTANCE)
     repetitions = parse_number("repetitions", values["repetitions"], 1, limits.MAX_REPETITIONS)
     settings = Settings.given(values)
-    _check_size(prod((len(functions), len(dimensions), len(instances), repetitions)))
+    _check_size(math.prod((len(functions), len(dimensions), len(instances), repetitions)))
 
     from ioh_mutations import problems, samplers, strategies
 
@@ -100,8 +101,9 @@ def make_plan(
             return [find(item) for item in _listed(key, values[key])]
 
     families = [*map(problems.family, functions), *look_up("problems", problems.family)]
+    solvers = look_up("strategies", strategies.strategy)
     plan = Plan(
-        _distinct("strategies", look_up("strategies", strategies.strategy)),
+        _distinct("strategies", [each.under(settings.protocol) for each in solvers]),
         _distinct("samplers", look_up("samplers", samplers.sampler)),
         tuple(sorted(_distinct("problems", families), key=lambda family: family.id)),
         dimensions,
@@ -118,7 +120,35 @@ def make_plan(
     if not all(strategy.owns_distribution for strategy in plan.strategies):
         for sampler in plan.samplers:
             samplers.trial_draw(sampler, dimensions)
+    for warning in dict.fromkeys(_doubts(plan)):
+        notify(f"Warning: {warning}")
     return plan
+
+
+def _doubts(plan: Plan) -> Iterator[str]:
+    """What the plan does that its author may not expect."""
+    from ioh_mutations.problems.objectives import of_ioh
+
+    for strategy in plan.strategies:
+        if passed_over := getattr(strategy, "own_settings", None):
+            yield (
+                f"A campaign does not use a solver's own {', '.join(passed_over)}, as given to "
+                f"{strategy.name}. Give samplers, budget and seed to the campaign instead."
+            )
+    if plan.settings.protocol != "paper":
+        return
+    for family in (family for family in plan.families if family.fingerprint):
+        objective = of_ioh(family.problem(plan.instances[0], plan.dimensions[0]))
+        for strategy in plan.strategies:
+            step = getattr(strategy, "sigma0", None)
+            widths = objective.upper - objective.lower
+            far = [w for w in widths if step and w < math.inf and not 0.5 <= w / step <= 100]
+            if far:
+                yield (
+                    f"The box of {family.name} has a side of {far[0]:g}, far from the scale of "
+                    f"sigma0 = {step:g} in {strategy.name}. Set sigma0 to a fifth of the side, or "
+                    "use --protocol controlled, under which the step size follows the box."
+                )
 
 
 def _listed(key: str, value: object) -> list[Any]:

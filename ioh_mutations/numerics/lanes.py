@@ -159,6 +159,14 @@ def where(_: Any, mask: Any, yes: Any, no: Any) -> Any:
 
 
 @intrinsic
+def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a·b + c. In a sum of two products this fixes which one fuses, and so the last bit."""
+    return _lowering(
+        LANES, (a, b, c), [LANES] * 3, lambda b, *v: _llvm(b, "fmuladd", v[0].type, *v)
+    )
+
+
+@intrinsic
 def in_lane(_: Any, vector: Any, lane: Any) -> Any:
     """The number in one lane."""
     return vector.scalar(vector, types.intp), lambda c, b, _, args: b.extract_element(*args)

@@ -25,10 +25,14 @@ class CustomFunction(Family):
 
     def check(self, dimension: int) -> None:
         """Also evaluates the start point, so that a faulty function stops no campaign midway."""
+        from ioh_mutations.problems.objectives import as_number
+
         super().check(dimension)
         try:
             problem = self.problem(1, dimension)
-            value = float(self.function(problem.x0.copy()))
+            returned = self.function(problem.x0.copy())
+            if (value := as_number(returned)) is None:
+                raise InputError(f"it must return one number, not {returned!r:.100}.")
         except Exception as error:
             cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             raise InputError(f"{self.name} fails in dimension {dimension}: {cause}") from error
@@ -39,7 +43,7 @@ class CustomFunction(Family):
             )
 
     def problem(self, instance: int, n: int) -> Any:
-        from ioh_mutations.problems.objectives import start_and_box
+        from ioh_mutations.problems.boxes import start_and_box
         from ioh_mutations.problems.wrapped import Problem
 
         x0, lower, upper = start_and_box(self.x0, self.bounds, n)

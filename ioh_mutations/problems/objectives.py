@@ -2,7 +2,6 @@
 
 import math
 import zlib
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +10,7 @@ import numpy as np
 
 from ioh_mutations.errors import InputError
 from ioh_mutations.limits import FAR
+from ioh_mutations.problems.boxes import start_and_box
 from ioh_mutations.samplers.protocol import Floats
 
 PENALTY = 1e20  # for each unit of distance to the box
@@ -25,41 +25,27 @@ class Objective:
     f_opt: float = -math.inf  # of sign · f
     sign: float = 1.0
     key: tuple[int, ...] = ()  # tells the problem from others, so that their runs differ
-    solved: Callable[[], bool] = bool  # for problems that keep their optimum secret
+    needs_repair: bool = False  # a plain function may be undefined outside its bounds
 
 
-def _vector(what: str, value: Any, n: int | None) -> Floats:
+def as_number(value: Any) -> float | None:
+    """What a function returned, if that is one real number. Text and truth values are not."""
+    if type(value) is float:
+        return value
+    if isinstance(value, np.ndarray):
+        if value.size != 1 or np.ma.is_masked(value):
+            return None
+        value = value.item()
+    if isinstance(value, complex | np.complexfloating):
+        return None if value.imag else float(value.real)
+    if isinstance(value, str | bytes | bytearray | bool | np.bool_):
+        return None
     try:
-        vector = np.array(value, dtype=np.float64)
-        vector = np.atleast_1d(vector) if n is None else np.broadcast_to(vector, (n,)).copy()
+        return float(value)
+    except OverflowError:  # an integer beyond all floats
+        return math.nan
     except (TypeError, ValueError):
-        vector = np.empty(0)
-    if vector.ndim != 1 or not len(vector) or np.isnan(vector).any():
-        length = "" if n is None else f"{n} "
-        raise InputError(f"{what} must be a list of {length}numbers, not {value!r:.100}.")
-    return vector
-
-
-def start_and_box(x0: Any, bounds: Any, n: int | None = None) -> tuple[Floats, Floats, Floats]:
-    """A start point, lower and upper bounds. The start defaults to the centre of the box."""
-    try:
-        lower, upper = (-np.inf, np.inf) if bounds is None else bounds
-    except (TypeError, ValueError):
-        raise InputError(
-            f"bounds must be a pair (lower, upper) of numbers or lists, not {bounds!r:.100}."
-        ) from None
-    if x0 is None and n is None and not np.ndim(lower):
-        raise InputError("Give a start point, as in x0=[0.0, 0.0]; it also sets the dimension.")
-    n = n or len(_vector("The lower bound", lower, None) if x0 is None else _vector("x0", x0, None))
-    lower, upper = _vector("The lower bound", lower, n), _vector("The upper bound", upper, n)
-    if not (lower < upper).all():
-        raise InputError("bounds is a pair (lower, upper), and lower must be below upper.")
-    closed = (lower > -FAR) & (upper < FAR)
-    centre = np.clip(np.where(closed, lower, 0) / 2 + np.where(closed, upper, 0) / 2, lower, upper)
-    start = centre if x0 is None else _vector("x0", x0, n)
-    if not ((lower <= start) & (start <= upper) & (np.abs(start) < FAR / 10)).all():
-        raise InputError("x0 must be finite and lie within the bounds.")
-    return start, lower, upper
+        return None
 
 
 def of_ioh(problem: Any, x0: Any = None) -> Objective:
@@ -89,7 +75,7 @@ def describe(problem: Any, x0: Any, bounds: Any) -> Objective:
     if not callable(problem):
         raise InputError(f"Give an ioh or cocoex problem, or a function, not {problem!r:.100}.")
     if not (from_ioh or from_coco):
-        return Objective(*start_and_box(x0, bounds))
+        return Objective(*start_and_box(x0, bounds), needs_repair=True)
     if bounds is not None:
         raise InputError("This problem has bounds of its own. Leave out `bounds`.")
     if from_ioh:
@@ -99,5 +85,4 @@ def describe(problem: Any, x0: Any, bounds: Any) -> Objective:
     return Objective(
         *start_and_box(x0, (problem.lower_bounds, problem.upper_bounds), problem.dimension),
         key=(zlib.crc32(problem.id.encode()),),
-        solved=lambda: bool(problem.final_target_hit),
     )

@@ -10,6 +10,7 @@ import numpy as np
 from ioh_mutations.errors import whole_number
 from ioh_mutations.limits import MAX_INSTANCE
 from ioh_mutations.problems.families import Family
+from ioh_mutations.problems.objectives import as_number
 from ioh_mutations.samplers.protocol import Floats
 
 _LARGEST = 1e300  # ioh logs an infinite value as None
@@ -46,7 +47,7 @@ class Problem(ioh.problem.RealSingleObjective):
     def evaluate(self, x: Any) -> float:
         try:
             with np.errstate(over="ignore", invalid="ignore"):
-                value = float(self._function(np.array(x, dtype=np.float64)))
+                value = as_number(self._function(np.array(x, dtype=np.float64)))
         except OverflowError:
             return _LARGEST
-        return value if math.isfinite(value) else _LARGEST
+        return value if value is not None and math.isfinite(value) else _LARGEST

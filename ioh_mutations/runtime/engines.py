@@ -1,10 +1,10 @@
 """Many runs of one strategy on one function: compiled throughout, or on real ioh problems."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,8 @@ from ioh_mutations.problems.families import Family
 from ioh_mutations.problems.landscape import load_instance, new_landscape
 from ioh_mutations.problems.objectives import of_ioh
 from ioh_mutations.runtime.interface import Strategy
-from ioh_mutations.runtime.lane_group import LaneGroup, Run, RunConditions
+from ioh_mutations.runtime.lane_group import LaneGroup
+from ioh_mutations.runtime.run import Run, RunConditions
 from ioh_mutations.samplers import sampler
 from ioh_mutations.samplers.protocol import Floats
 
@@ -96,11 +97,11 @@ class _IohEngine:
         self.problems[lane] = instance.problem
 
     def advance(self, failures: dict[int, Failure]) -> int:
-        group, f = self.group, self.group.loop.f
+        group, f = self.group, self.group.f
         # ioh reads a list faster than an array, and one point faster than a list of one.
         single = group.population == 1
         points, values = (group.points[:, 0], f[0]) if single else (group.points, f.T)
-        left = group.evaluations_left()
+        left = {lane: group.budget - group.spent(lane) for lane in group.runs}
         known, lanes = -1, []
         for generation in range(group.generations):
             running = group.turn(generation)
@@ -135,7 +136,7 @@ def _judged(run: Run, instance: _Instance) -> Outcome | Failure:
     best_x = run.best_x if found else None
     return Outcome(
         run.evaluations, run.stop, run.restarts, run.rho, run.f_opt, run.precision, best_x,
-        *run.trace(),
+        *run.trace(), run.scale, run.sigma_trace(), run.counts,
     )  # fmt: skip
 
 
@@ -146,41 +147,72 @@ class _Entry:
     run: Run
 
 
-def _run_group(
-    first: _Entry, waiting: Iterator[_Entry], later: list[_Entry], conditions: RunConditions
-) -> Iterator[tuple[int, Outcome | Failure]]:
-    """Finish the runs that are like the first. Those that are not, or that grow, go to `later`."""
-    group, waiting = LaneGroup(first.run, conditions), chain([first], waiting)
-    engine = (_CompiledEngine if first.instance.compiled else _IohEngine)(group, first.instance)
-    entries: dict[int, _Entry] = {}
-    while True:
-        while len(entries) < WIDTH and (entry := next(waiting, None)):
-            if group.takes(entry.run):
-                entries[lane := group.add(entry.run)] = entry
-                engine.load(lane, entry.instance)
-            else:
-                later.append(entry)
-        if not entries:
-            return
+class _Queue:
+    """The runs of one kind: those in the lanes of their group, and those that wait for a lane."""
+
+    def __init__(self, like: _Entry, conditions: RunConditions) -> None:
+        self.group = LaneGroup(like.run, conditions)
+        kind = _CompiledEngine if like.instance.compiled else _IohEngine
+        self.engine = kind(self.group, like.instance)
+        self.learns = bool(like.run.update)
+        self.entries: dict[int, _Entry] = {}
+        self.waiting: deque[_Entry] = deque()
+
+    def lanes(self) -> int:
+        """How many it can fill."""
+        return min(len(self.entries) + len(self.waiting), WIDTH)
+
+    def advance(self) -> Iterator[tuple[_Entry, Failure | None]]:
+        """Run one block, and yield the runs that leave their lanes."""
+        group, entries = self.group, self.entries
+        while len(entries) < WIDTH and self.waiting:
+            entry = self.waiting.popleft()
+            entries[lane := group.add(entry.run)] = entry
+            self.engine.load(lane, entry.instance)
         failures: dict[int, Failure] = {}
-        for lane in entries:
+        self._for_each_lane(group.draw, failures)
+        carrying_on = self.engine.advance(failures)
+        if self.learns:
+            self._for_each_lane(group.teach, failures)
+        for lane in [lane for lane in entries if lane in failures or not carrying_on >> lane & 1]:
+            if not group.read(lane).running:
+                group.remove(lane)
+                yield entries.pop(lane), failures.get(lane)
+
+    def _for_each_lane(self, action: Callable[[int], None], failures: dict[int, Failure]) -> None:
+        for lane in self.entries:
             try:
-                group.draw(lane)
+                if lane not in failures:
+                    action(lane)
             except _USERS_ERRORS as error:
                 failures[lane] = _failure(error)
-                group.halt(lane)
-        carrying_on = engine.advance(failures)
-        for lane in [lane for lane in entries if not carrying_on >> lane & 1]:
-            run = group.read(lane)
-            if run.running:
-                continue
-            group.remove(lane)
-            entry = entries.pop(lane)
+                self.group.halt(lane)
+
+
+def _finish(
+    fresh: Iterator[_Entry], conditions_for: Callable[[Run], RunConditions]
+) -> Iterator[tuple[int, Outcome | Failure]]:
+    """Always advance the queue that fills most lanes, and set up a run only to fill one."""
+    queues: dict[Any, _Queue] = {}
+
+    def enqueue(entry: _Entry) -> None:
+        if (kind := entry.run.kind) not in queues:
+            queues[kind] = _Queue(entry, conditions_for(entry.run))
+        queues[kind].waiting.append(entry)
+
+    while True:
+        queue = max(queues.values(), key=_Queue.lanes, default=None)
+        if (queue is None or queue.lanes() < WIDTH) and (new := next(fresh, None)):
+            enqueue(new)
+            continue
+        if queue is None or not queue.lanes():
+            return
+        for entry, failure in queue.advance():
             try:
-                if lane not in failures and run.grow():
-                    later.append(entry)
+                if failure is None and entry.run.resize():
+                    enqueue(entry)
                     continue
-                result = failures.get(lane) or _judged(run, entry.instance)
+                result = failure or _judged(entry.run, entry.instance)
             except _USERS_ERRORS as error:
                 result = _failure(error)
             yield entry.index, result
@@ -207,26 +239,22 @@ def run_jobs(
 
     def set_up() -> Iterator[_Entry]:
         """Only when a lane is free, since an instance in 640-D takes 20 MB."""
+        frame = None  # the instances of a family share their box
         for index, job in enumerate(jobs):
-            instance, rng = (
-                instance_of(job.instance),
-                np.random.Generator(np.random.SFC64(job.seed)),
-            )
-            start = instance.objective
+            instance = instance_of(job.instance)
+            frame = frame or strategy.frame(instance.objective)
+            rng = np.random.Generator(np.random.SFC64(job.seed))
             try:
-                yield _Entry(
-                    index, instance, Run(strategy, job.sampler, rng, start.x0, start.f_opt)
-                )
+                run = Run(strategy, job.sampler, rng, instance.objective, frame)
             except _USERS_ERRORS as error:
                 failed_setups.append((index, _failure(error)))
+            else:
+                yield _Entry(index, instance, run)
 
-    waiting = set_up()
-    while first := next(waiting, None):
-        box = first.instance.objective
-        later: list[_Entry] = []
-        conditions = RunConditions(box.lower, box.upper, budget, early_stop, every_improvement)
-        yield from _run_group(first, waiting, later, conditions)
-        waiting = iter(later)
+    def conditions_for(run: Run) -> RunConditions:
+        return RunConditions(run.start.frame, budget, early_stop, every_improvement)
+
+    yield from _finish(set_up(), conditions_for)
     yield from failed_setups
 
 
@@ -239,12 +267,3 @@ def warm_up(strategies: Iterable[Strategy], families: Iterable[Family], engine: 
         for family in built_in if k == 0 else built_in[:1]:
             runs = run_jobs(kind(), family, 2, job, budget=1, engine=engine)
             compile_once(f"{kind.__name__} {family.id} {engine}", partial(list, runs))
-
-
-def seconds_per_evaluation(strategy: Strategy, dimension: int, engine: str) -> float:
-    """A rough cost, for estimates and for balancing work."""
-    n = dimension
-    nanoseconds = strategy.nanoseconds(n)
-    if engine == "ioh":
-        nanoseconds += 600 + 50 * n + 1.5 * n**2
-    return nanoseconds * 1e-9

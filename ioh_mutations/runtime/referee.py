@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from ioh_mutations.limits import FAR
+from ioh_mutations.limits import FAR, MAX_EVALUATIONS
 from ioh_mutations.numerics.arrays import LaneArray, lane_array, lane_record
 from ioh_mutations.numerics.elementary import log
 from ioh_mutations.numerics.jit import helper, inline
@@ -25,20 +25,24 @@ from ioh_mutations.problems.objectives import PENALTY, TARGET
 
 LEVELS_PER_DECADE = 100
 TRACE_ROOM = 1024  # a longer trace is moved out between blocks
+_SIGMAS_PER_DECADE = 8
+_SIGMA_ROOM = 2 + _SIGMAS_PER_DECADE * round(math.log10(MAX_EVALUATIONS))
 
 # A run has stalled if, for a whole window, it stayed this close to one point, and gained so
 # little that the rest of its budget at that pace would add under this share to its precision.
 STALL_REACH, STALL_GAIN = 1e-3, 1e-3
 
 RUNNING, SOLVED, SPENT, STALLED, RESIZING, IDLE = range(6)
+# Reasons to restart, in the order of `tables.RESTART_REASONS`.
+FLAT, SMALL_STEP, LARGE_STEP, CONDITION, STAGNATION, SCHEDULE = map(float, range(1, 7))
 
 
 class Rules(NamedTuple):
     budget: float
     window: float  # evaluations between two looks for a stall; infinite for none
-    grows: bool  # a run that restarts leaves the batch
+    resizes: bool  # a run that restarts leaves its lane
     every_improvement: bool
-    lower: LaneArray  # [n]
+    lower: LaneArray  # [n], of the plain region, in the strategy's coordinates
     upper: LaneArray  # [n]
 
 
@@ -49,6 +53,15 @@ class Tally:
     f_opt: Lanes
     evaluations: Lanes
     restarts: Lanes
+    restarts_flat: Lanes
+    restarts_small_step: Lanes
+    restarts_large_step: Lanes
+    restarts_condition: Lanes
+    restarts_stagnation: Lanes
+    restarts_schedule: Lanes
+    repairs: Lanes
+    successes: Lanes
+    recent_f: Lanes = math.inf  # the best value since the last restart
     best_f: Lanes = math.inf
     best_at: Lanes  # the evaluation that found it
     level: Lanes = math.inf  # of the last entry in the trace
@@ -56,6 +69,8 @@ class Tally:
     reach: Lanes = math.inf  # how far the points of this window lie from its anchor
     window_f: Lanes = math.inf  # the best value when the window began
     window_at: Lanes
+    sigma_entries: Lanes
+    sigma_due: Lanes = 1 - 1e-9  # the evaluation of the next entry; rounding must not delay it
 
 
 class Progress(NamedTuple):
@@ -63,6 +78,7 @@ class Progress(NamedTuple):
     best_x: LaneArray  # [n]
     anchor: LaneArray  # [n], the first point of the window
     trace: LaneArray  # [entry, 2]: the evaluation and its precision
+    sigmas: LaneArray  # [entry]
 
 
 def stall_window(n: int, population: int) -> int:
@@ -72,7 +88,11 @@ def stall_window(n: int, population: int) -> int:
 def new_progress(n: int, block: int) -> Progress:
     """Idle lanes, with room for the trace of a block of evaluations."""
     return Progress(
-        lane_record(Tally), lane_array(n), lane_array(n), lane_array(TRACE_ROOM + block, 2)
+        lane_record(Tally),
+        lane_array(n),
+        lane_array(n),
+        lane_array(TRACE_ROOM + block, 2),
+        lane_array(_SIGMA_ROOM),
     )
 
 
@@ -118,7 +138,9 @@ def _append(p: Progress, lanes: Mask, precision: Lanes) -> None:
 
 
 @helper
-def record(rules: Rules, p: Progress, x: LaneArray, f: LaneArray, penalty: LaneArray) -> None:
+def record(
+    rules: Rules, p: Progress, x: LaneArray, f: LaneArray, penalty: LaneArray, repaired: LaneArray
+) -> None:
     """Count a generation point by point, and replace in `f` what may not be ranked as it is."""
     t = p.tally
     for k in range(len(x)):
@@ -126,7 +148,11 @@ def record(rules: Rules, p: Progress, x: LaneArray, f: LaneArray, penalty: LaneA
         f[k] = where(valid, f[k], where(penalty[k] > 0.0, penalty[k], math.inf))
         running = t.status == RUNNING
         t.evaluations += where(running, 1.0, 0.0)
-        better, first = running & valid & (f[k] < t.best_f), running & (t.evaluations == 1.0)
+        t.repairs += where(running, repaired[k], 0.0)
+        success = running & valid & (f[k] < t.recent_f)
+        t.successes += where(success & (t.recent_f < math.inf), 1.0, 0.0)
+        t.recent_f = where(success, f[k], t.recent_f)
+        better, first = success & (f[k] < t.best_f), running & (t.evaluations == 1.0)
         solved = better & (f[k] - t.f_opt <= TARGET)
         if any_lane(better | first):
             t.best_f = where(better, f[k], t.best_f)
@@ -144,12 +170,34 @@ def record(rules: Rules, p: Progress, x: LaneArray, f: LaneArray, penalty: LaneA
         t.status = where(solved, SOLVED, where(spent, SPENT, t.status))
 
 
-@inline
-def count_restarts(rules: Rules, p: Progress, restarted: Mask) -> None:
-    restarted &= p.tally.status == RUNNING
-    p.tally.restarts += where(restarted, 1.0, 0.0)
-    if rules.grows:
-        p.tally.status = where(restarted, RESIZING, p.tally.status)
+@helper
+def note_sigma(p: Progress, sigma: LaneArray) -> None:
+    """Enter the mean step size for each time that has come."""
+    t, total = p.tally, splat(0.0)
+    for i in range(len(sigma)):
+        total += sigma[i]
+    while any_lane(t.evaluations >= t.sigma_due):
+        due = t.evaluations >= t.sigma_due
+        for lane in range(WIDTH):
+            p.sigmas[int(in_lane(t.sigma_entries, lane)), lane] = in_lane(total, lane) / len(sigma)
+        t.sigma_entries += where(due, 1.0, 0.0)
+        t.sigma_due *= where(due, 10 ** (1 / _SIGMAS_PER_DECADE), 1.0)
+
+
+@helper
+def count_restarts(rules: Rules, p: Progress, reason: Lanes) -> None:
+    t = p.tally
+    reason = where(t.status == RUNNING, reason, 0.0)
+    t.restarts += where(reason > 0.0, 1.0, 0.0)
+    t.restarts_flat += where(reason == FLAT, 1.0, 0.0)
+    t.restarts_small_step += where(reason == SMALL_STEP, 1.0, 0.0)
+    t.restarts_large_step += where(reason == LARGE_STEP, 1.0, 0.0)
+    t.restarts_condition += where(reason == CONDITION, 1.0, 0.0)
+    t.restarts_stagnation += where(reason == STAGNATION, 1.0, 0.0)
+    t.restarts_schedule += where(reason == SCHEDULE, 1.0, 0.0)
+    t.recent_f = where(reason > 0.0, math.inf, t.recent_f)
+    if rules.resizes:
+        t.status = where(reason > 0.0, RESIZING, t.status)
 
 
 @helper

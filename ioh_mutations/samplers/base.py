@@ -40,6 +40,10 @@ class NamedSampler(ABC):
         """E‖z‖², which may be infinite."""
         return self._estimate(n).mean_square
 
+    def lengths_from(self) -> "NamedSampler":
+        """The simplest sampler whose ‖z‖ has the same law, at the start of a run."""
+        return self
+
     def check(self, n: int) -> None:  # noqa: B027
         """Refuse a dimension that the sampler is not defined in."""
 
@@ -83,10 +87,11 @@ class Wrapper(NamedSampler):
 class Relay(ABC):
     """A stream that draws from others, a whole period at a time, and keeps what is left over.
 
-    It has `feedback` only if a stream inside has, since feedback forces short blocks.
+    It has `feedback` and `update` only if a stream inside has, since they force short blocks.
     """
 
     feedback: Any
+    update: Any
 
     def __init__(self, streams: Sequence[Stream], period: int = 1) -> None:
         self.streams, self.period = streams, period
@@ -94,6 +99,8 @@ class Relay(ABC):
         self._listeners = [s.feedback for s in streams if hasattr(s, "feedback")]
         if self._listeners:
             self.feedback = self.pass_on
+        if any(hasattr(stream, "update") for stream in streams):
+            self.update = self.teach
 
     @abstractmethod
     def make(self, size: int) -> Floats:
@@ -108,6 +115,12 @@ class Relay(ABC):
             z = np.concatenate((z, fresh)) if len(z) else fresh
         self._spare = z[size:]
         return z[:size]
+
+    def teach(self, z: Floats, f: Floats) -> None:
+        """Hand the finished vectors and their values to the streams that learn."""
+        for stream in self.streams:
+            if hasattr(stream, "update"):
+                stream.update(z, f)
 
     def pass_on(self, evaluations: int, best: float) -> None:
         for listener in self._listeners:

@@ -20,7 +20,7 @@ class _Choice(Wrapper):
 
 
 class Mixture(_Choice):
-    """Each vector comes from one part. Pairs and orthogonal sets are chosen whole."""
+    """Each vector comes from one part; each generation, if a part's vectors belong together."""
 
     def __init__(self, *samplers: NamedSampler, weights: Sequence[float] | None = None) -> None:
         count = len(samplers)
@@ -102,6 +102,9 @@ class Switch(_Choice):
 
     def mean_square(self, n: int) -> float:
         return self.parts[0].mean_square(n)
+
+    def lengths_from(self) -> NamedSampler:
+        return self.parts[0].lengths_from()
 
 
 class _SwitchStream(Relay):

@@ -28,6 +28,7 @@ _BUILT_IN: dict[str, Callable[..., NamedSampler]] = {
     "scaled": modifiers.Scaled,
     "mirrored": modifiers.Mirrored,
     "orthogonal": modifiers.orthogonal,
+    "cached": modifiers.Cached,
     "sobol": sequences.sobol,
     "halton": sequences.halton,
     "mixture": combined.Mixture,

@@ -6,11 +6,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from ioh_mutations.errors import InputError, positive_number
+from ioh_mutations.errors import InputError, positive_number, whole_number
 from ioh_mutations.samplers.base import NamedSampler, Relay, Wrapper, compiled
 from ioh_mutations.samplers.baselines import Baseline
 from ioh_mutations.samplers.protocol import Floats, Stream
 from ioh_mutations.text import names
+
+_LARGEST_CACHE = 100_000
 
 
 class Modifier(Wrapper):
@@ -34,6 +36,9 @@ class Modifier(Wrapper):
     def mean_square(self, n: int) -> float:
         return self.inner.mean_square(n)
 
+    def lengths_from(self) -> NamedSampler:
+        return self.inner.lengths_from()
+
     def period(self, n: int, population: int) -> int:
         return self.inner.period(n, population)
 
@@ -49,6 +54,9 @@ class Normalized(Modifier):
 
     def mean_square(self, n: int) -> float:
         return 1.0
+
+    def lengths_from(self) -> NamedSampler:
+        return self
 
 
 class _NormalizedStream(Relay):
@@ -91,6 +99,9 @@ class Scaled(Modifier):
     def mean_square(self, n: int) -> float:
         return self.factor**2 * self.inner.mean_square(n)
 
+    def lengths_from(self) -> NamedSampler:
+        return self
+
 
 class _ScaledStream(Relay):
     def __init__(self, stream: Stream, factor: float) -> None:
@@ -101,6 +112,9 @@ class _ScaledStream(Relay):
         z = self.streams[0].draw(size)
         with np.errstate(over="ignore"):
             return np.multiply(z, self.factor, out=z)
+
+    def teach(self, z: Floats, f: Floats) -> None:
+        super().teach(z / self.factor, f)
 
 
 class Mirrored(Modifier):
@@ -152,6 +166,32 @@ class _OrthogonalStream(Relay):
     def make(self, size: int) -> Floats:
         z = self.streams[0].draw(size)
         compiled("kernels").orthogonalize(z, self.period, *self.workspace)
+        return z
+
+
+class Cached(Modifier):
+    """Each run draws `size` vectors once, and then goes through them again and again."""
+
+    word = "cached"
+
+    def __init__(self, sampler: NamedSampler, size: int) -> None:
+        self.size = whole_number("The size of cached", size, 1, _LARGEST_CACHE)
+        super().__init__(sampler, size=self.size)
+
+    def start(self, rng: np.random.Generator, n: int, population: int) -> Stream:
+        whole_generations = -(-self.size // population) * population
+        return _CachedStream(
+            self.inner.start(rng, n, population).draw(whole_generations)[: self.size]
+        )
+
+
+class _CachedStream:
+    def __init__(self, vectors: Floats) -> None:
+        self.vectors, self.place = vectors, 0
+
+    def draw(self, size: int) -> Floats:
+        z = self.vectors.take(np.arange(self.place, self.place + size) % len(self.vectors), axis=0)
+        self.place = (self.place + size) % len(self.vectors)
         return z
 
 

@@ -17,8 +17,8 @@ class NormEstimate(NamedTuple):
     median: float
 
 
-def estimate(sampler: Sampler, name: str, n: int) -> NormEstimate:
-    """E‖z‖² and the median of ‖z‖, from the first draws of runs with fixed seeds."""
+def first_lengths(sampler: Sampler, name: str, n: int) -> tuple[Floats, Floats]:
+    """‖z‖ and the largest coordinate, from the first draws of runs with fixed seeds."""
     rows = min(max(2**21 // n, 2**13), 2**17) // _BATCHES
     lengths, peaks, problem = [], [], "it returns only zeros or NaN"
     for seed in range(_BATCHES):
@@ -32,11 +32,21 @@ def estimate(sampler: Sampler, name: str, n: int) -> NormEstimate:
         lengths.append(row_norms(z)[known])
         peaks.append(peak[known])
     length = np.concatenate(lengths) if lengths else np.empty(0)
-    moved = length[length > 0]  # a sparse sampler's median could otherwise be 0
-    median = float(np.median(moved)) if len(moved) else math.nan
-    if not 0 < median < math.inf:
-        raise InputError(f"Cannot estimate ρ of the sampler {name} in dimension {n}: {problem}")
-    if lacks_moment(np.concatenate(peaks), 2):
+    if not 0 < _median(length) < math.inf:
+        raise InputError(f"Cannot measure the sampler {name} in dimension {n}: {problem}")
+    return length, np.concatenate(peaks)
+
+
+def _median(lengths: Floats) -> float:
+    moved = lengths[lengths > 0]  # a sparse sampler's median could otherwise be 0
+    return float(np.median(moved)) if len(moved) else math.nan
+
+
+def estimate(sampler: Sampler, name: str, n: int) -> NormEstimate:
+    """E‖z‖² and the median of ‖z‖."""
+    length, peaks = first_lengths(sampler, name, n)
+    median = _median(length)
+    if lacks_moment(peaks, 2):
         return NormEstimate(math.inf, median)
     with np.errstate(over="ignore"):
         return NormEstimate(float(np.mean(length**2)), median)

@@ -25,6 +25,9 @@ class Stream(Protocol):
 
     A stream may offer `feedback(evaluations, best)`. It is then drawn from in short blocks, and
     told before each one how many evaluations the run has spent and its lowest value so far.
+
+    It may also offer `update(z, f)`. It is then drawn from a generation at a time, and gets each
+    generation's vectors back with their values, of which lower is better.
     """
 
     def draw(self, size: int) -> Floats:

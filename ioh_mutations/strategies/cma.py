@@ -1,70 +1,110 @@
-"""CMA-ES and elitist CMA-ES: their settings and constants. `cma_step` has the generation."""
+"""CMA-ES and its variants: their settings and constants. `cma_step` has the generation."""
 
 import math
-from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ioh_mutations.errors import InputError, positive_number, unknown, whole_number
+from ioh_mutations import samplers
+from ioh_mutations.errors import InputError, positive_number, whole_number
 from ioh_mutations.limits import MAX_EVALUATIONS, MAX_POPULATION
 from ioh_mutations.numerics.arrays import lane_array
-from ioh_mutations.numerics.eigen import WORK_ROWS
+from ioh_mutations.runtime.frame import Frame
+from ioh_mutations.runtime.interface import Resizer, Start
+from ioh_mutations.runtime.protocols import DefaultLength, DefaultWord, checked_length, checked_word
 from ioh_mutations.samplers.protocol import Floats
 from ioh_mutations.strategies import cma_step
-from ioh_mutations.strategies.cma_step import CmaConstants, CmaState
+from ioh_mutations.strategies.cma_restarts import Bipop, Ipop
+from ioh_mutations.strategies.cma_state import CmaConstants, CmaState, new_state
+from ioh_mutations.strategies.convergence import criteria
 from ioh_mutations.strategies.solver import Solver
 from ioh_mutations.text import names
 
-RESTART_POLICIES = ("degenerate", "none", "ipop")
+RESTART_POLICIES = ("degenerate", "none", "ipop", "converged", "bipop")
+
+
+class _Rates(NamedTuple):
+    weights: Floats
+    mu_eff: float
+    c_1: float
+    c_mu: float
 
 
 @dataclass(eq=False)
 class CMAES(Solver):
-    """CMA-ES. By default λ = 4 + ⌊3 ln n⌋, μ = ⌊λ/2⌋, and ρ is the sampler's expected norm.
+    """CMA-ES, with any sampler.
 
-    `restarts` is "degenerate" (afresh when σ leaves [1e-16, 1e4] or C cannot be decomposed),
-    "none", or "ipop" (also on convergence, and with λ doubled). `restart_every` adds a restart
-    that many evaluations after the last. `lazy=False` decomposes C in every generation.
+    Args:
+        sampler, budget, seed, x0, bounds, boundary, scale: As for every `Solver`.
+        lambda_, mu: Offspring and parents; 4 + ⌊3 ln n⌋ and ⌊λ/2⌋ by default.
+        sigma0: The first step size. By default it is a fifth of each side of the box, or 2.
+        restarts: "degenerate" (when σ or C breaks down), "none", "converged", "ipop" or "bipop".
+        restart_every: Also restart this many evaluations after the last restart.
+        elitist: The parents compete with the offspring.
+        active: The worst offspring shrink C in their directions.
+        separable: C is diagonal, and is learnt faster.
+        pairwise: Of each pair of offspring only the better counts, as suits a mirrored sampler.
+        step_size: "csa" (the evolution path) or "tpa" (two-point adaptation, which needs no ρ).
+        rho: The length of z that "csa" takes as normal. By default it is the sampler's.
+        lazy, gap: C is decomposed every `gap` generations; in each one if `lazy` is false.
+
+    Example:
+        solver = im.CMAES("sobol(gaussian)", budget=20_000, seed=1, active=True, restarts="bipop")
+        solver(ioh.get_problem(15, 1, 5)).f
     """
 
     _: KW_ONLY
     elitist: bool = False
     lambda_: int | None = None
     mu: int | None = None
-    sigma0: float = 2.0
+    sigma0: float = DefaultLength(2.0)
     rho: float | None = None
-    restarts: str = "degenerate"
+    restarts: str = DefaultWord("degenerate")
     restart_every: int | None = None
     lazy: bool = True
+    gap: int | None = None
+    active: bool = False
+    separable: bool = False
+    pairwise: bool = False
+    step_size: str = "csa"
 
     base_name = "cma"
     kernels = (cma_step.ask, cma_step.tell)
+    lengths = ("sigma0",)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for flag in ("elitist", "lazy"):
+        for flag in ("elitist", "lazy", "active", "separable", "pairwise"):
             if not isinstance(getattr(self, flag), bool):
                 raise InputError(f"{flag} must be true or false, not {getattr(self, flag)!r}.")
-        self.restarts = str(self.restarts).strip().lower()
-        if self.restarts not in RESTART_POLICIES:
-            raise unknown("restart policy", self.restarts, RESTART_POLICIES)
-        self.sigma0 = positive_number("sigma0", self.sigma0)
-        if self.restarts != "none" and not 1e-16 < self.sigma0 < 1e4:
-            raise InputError(
-                f"sigma0 = {self.sigma0:g} would restart CMA-ES at once. Choose it between 1e-16 "
-                "and 1e4, or set restarts=none."
-            )
+        self.restarts = checked_word("restart policy", self.restarts, RESTART_POLICIES)
+        self.step_size = checked_word("step_size", self.step_size, ("csa", "tpa"))
+        self.sigma0 = checked_length("sigma0", self.sigma0)
         if self.lambda_ is not None:
             self.lambda_ = whole_number("lambda", self.lambda_, 2, MAX_POPULATION)
-        if self.mu is not None:
-            self.mu = whole_number("mu", self.mu, 1, MAX_POPULATION)
+        for key, most in {
+            "mu": MAX_POPULATION,
+            "gap": 1000,
+            "restart_every": MAX_EVALUATIONS,
+        }.items():
+            if getattr(self, key) is not None:
+                setattr(self, key, whole_number(key, getattr(self, key), 1, most))
         if self.rho is not None:
             self.rho = positive_number("rho", self.rho)
-        if self.restart_every is not None:
-            self.restart_every = whole_number(
-                "restart_every", self.restart_every, 1, MAX_EVALUATIONS
-            )
+        self._refuse_conflicts()
+
+    def _refuse_conflicts(self) -> None:
+        two_point = self.step_size == "tpa"
+        conflicts = {
+            "step_size=tpa and elitist: an elitist mean can stand still": two_point
+            and self.elitist,
+            "step_size=tpa and rho: that rule uses no ρ": two_point and self.rho,
+            "gap and lazy=false, which means gap=1": self.gap and not self.lazy,
+            "gap and separable: nothing is decomposed": self.gap and self.separable,
+        }
+        for conflict in filter(conflicts.get, conflicts):
+            raise InputError(f"Cannot combine {conflict}. Leave one of them out.")
 
     @property
     def name(self) -> str:
@@ -73,7 +113,15 @@ class CMAES(Solver):
 
     def check(self, dimension: int) -> None:
         super().check(dimension)
-        self.check_parents(self.mu or 1, dimension)
+        population, mu = self.population(dimension), self._parents(dimension)
+        self.check_parents(mu, dimension)
+        if (self.pairwise or self.active) and 2 * mu > population + self.pairwise:
+            raise InputError(
+                f"{self.name}: pairwise and active need mu to be at most half of lambda, which is "
+                f"{population} in dimension {dimension}. Lower mu or raise lambda."
+            )
+        if self.step_size == "tpa" and population < 4:
+            raise InputError(f"{self.name}: step_size=tpa needs a lambda of 4 or more.")
 
     def population(self, n: int) -> int:
         return self.lambda_ or 4 + int(3 * math.log(n))
@@ -81,59 +129,108 @@ class CMAES(Solver):
     def _parents(self, n: int) -> int:
         return self.mu or self.population(n) // 2
 
+    def own_points(self, n: int, evaluations: int) -> int:
+        return 2 if self.step_size == "tpa" else 0
+
     def period(self, n: int) -> int:
-        return self.constants(n, 0).gap
+        """The generations from one decomposition to the next."""
+        if self.gap or self.separable or not self.lazy:
+            return self.gap or 1
+        _, _, c_1, c_mu = self._rates(n)
+        # As in purecma: as soon as more than 1/(2n(c₁ + c_μ)) generations have passed.
+        return int(1 / (2 * n * (c_1 + c_mu))) + 1
 
     def can_stall(self) -> bool:
         return False  # it restarts, and even without restarts a collapsed C can grow again
 
-    def expected_norm(self, sampler: Any, n: int) -> float:
-        return self.rho or float(sampler.expected_norm(n))
-
-    def after_restart(self, n: int) -> "CMAES | None":
-        doubled = 2 * self.population(n)
-        if self.restarts != "ipop" or doubled > MAX_POPULATION:
+    def expected_norm(self, sampler: Any, n: int) -> float | None:
+        if self.step_size == "tpa":
             return None
-        return replace(self, lambda_=doubled, mu=self.mu and 2 * self.mu)
+        measured = samplers.sampler("gaussian") if self.setting("scale") == "matched" else sampler
+        return self.rho or float(measured.expected_norm(n))
 
-    def constants(self, n: int, budget: int) -> CmaConstants:
+    def resizes(self, n: int) -> bool:
+        doubles = self.restarts == "ipop" and 2 * self.population(n) <= MAX_POPULATION
+        return doubles or self.restarts == "bipop"
+
+    def resizer(self, start: Start) -> Resizer:
+        return (Ipop if self.restarts == "ipop" else Bipop)(self, start)
+
+    def nanoseconds(self, n: int) -> float:
+        return super().nanoseconds(n) + 20 + (2 * n if self.separable else 0.25 * n**2)
+
+    def _rates(self, n: int) -> _Rates:
         """Table 1 of the tutorial. A μ above λ/2 widens the weights, to keep them positive."""
         population, mu = self.population(n), self._parents(n)
         weights = math.log(max(population / 2, mu) + 0.5) - np.log(np.arange(1, mu + 1))
         weights /= weights.sum()
         mu_eff = float(1 / np.sum(weights**2))
+        # Ros and Hansen (2008): n variances can be learnt faster than a whole matrix.
+        faster = (n + 2) / 3 if self.separable else 1
+        c_1 = faster * 2 / ((n + 1.3) ** 2 + mu_eff)
+        c_mu = min(1 - c_1, faster * 2 * (mu_eff - 2 + 1 / mu_eff) / ((n + 2) ** 2 + mu_eff))
+        return _Rates(weights, mu_eff, c_1, c_mu)
+
+    def _negative_weights(self, n: int) -> Floats:
+        """Eq. 49 to 53. The last bound on their sum keeps C positive definite."""
+        population, (_, mu_eff, c_1, c_mu) = self.population(n), self._rates(n)
+        ranks = np.arange(self._parents(n), population) + 1
+        weights = np.minimum(math.log((population + 1) / 2) - np.log(ranks), 0)
+        if c_mu <= 0:
+            return 0 * weights
+        mu_eff_minus = weights.sum() ** 2 / np.sum(weights**2)
+        bounds = 1 + c_1 / c_mu, 1 + 2 * mu_eff_minus / (mu_eff + 2), (1 - c_1 - c_mu) / (n * c_mu)
+        return weights * min(bounds) / -weights.sum()
+
+    def _sigma_limits(self, frame: Frame) -> tuple[float, float]:
+        """The paper's are 1e-16 and 1e4. Elsewhere they keep their ratios to σ₀ and to the box."""
+        if (frame.absolute or (frame.sizes == 1).all()) and 1e-16 < self.sigma0 < 1e4:
+            return 1e-16, 1e4
+        sizes = [self.sigma0 / 2, *frame.sizes.tolist()]
+        return 1e-16 * min(sizes), 1e4 * max(sizes)
+
+    def constants(self, n: int, budget: int, frame: Frame) -> CmaConstants:
+        population, restarts = self.population(n), self.setting("restarts")
+        weights, mu_eff, c_1, c_mu = self._rates(n)
+        negative = self._negative_weights(n) if self.active else np.empty(0)
         c_sigma = (mu_eff + 2) / (n + mu_eff + 5)
-        c_1 = 2 / ((n + 1.3) ** 2 + mu_eff)
-        c_mu = min(1 - c_1, 2 * (mu_eff - 2 + 1 / mu_eff) / ((n + 2) ** 2 + mu_eff))
+        least_sigma, greatest_sigma = self._sigma_limits(frame)
+        converges = restarts in ("converged", "bipop")
         return CmaConstants(
-            weights=lane_array(mu, fill=weights),
+            weights=lane_array(len(weights), fill=weights),
+            negative_weights=lane_array(len(negative), fill=negative),
+            weight_sum=1 + float(negative.sum()),
             mu_eff=mu_eff,
             c_sigma=c_sigma,
             d_sigma=1 + 2 * max(0, math.sqrt((mu_eff - 1) / (n + 1)) - 1) + c_sigma,
             c_c=(4 + mu_eff / n) / (n + 4 + 2 * mu_eff / n),
             c_1=c_1,
             c_mu=c_mu,
-            sigma0=self.sigma0,
             elitist=self.elitist,
-            # As in purecma: as soon as more than 1/(2n(c₁ + c_μ)) generations have passed.
-            gap=int(1 / (2 * n * (c_1 + c_mu))) + 1 if self.lazy else 1,
-            restart_degenerate=self.restarts != "none",
-            restart_age=(self.restart_every or math.inf) / population,
-            restart_flat_age=10 + 30 * n / population if self.restarts == "ipop" else math.inf,
+            pairwise=self.pairwise,
+            separable=self.separable,
+            two_point=self.step_size == "tpa",
+            gap=self.period(n),
+            restart_degenerate=restarts != "none",
+            least_sigma=least_sigma,
+            greatest_sigma=greatest_sigma,
+            ipop_flat_age=10 + 30 * n / population if restarts == "ipop" else math.inf,
+            criteria=criteria(converges, n, population, float(self.sigma0), frame),
         )
 
     def state(self, n: int) -> CmaState:
-        mu = self._parents(n)
-        pool = self.population(n) + mu
-        shapes = dict.fromkeys(("x0", "m", "p_sigma", "p_c", "D"), (n,)) | {
-            "C": (n, n), "B": (n, n), "vectors": (n, n), "work": (WORK_ROWS + 1, n),
-            "parents": (mu, n), "parents_f": (mu,), "y": (n, mu + 1), "rated": (mu + 1,),
-            "pool": (pool, n), "pool_f": (pool,), "order": (pool,),
-        }  # fmt: skip
-        return CmaState(**{name: lane_array(*shapes.get(name, (1,))) for name in CmaState._fields})
+        return new_state(n, self.population(n), self._parents(n), self.active, self.separable)
 
-    def initial(self, x0: Floats, rho: float | None, rng: np.random.Generator) -> dict[str, Any]:
-        return {"x0": x0, "rho": rho}
-
-    def nanoseconds(self, n: int) -> float:
-        return super().nanoseconds(n) + 20 + 0.25 * n**2
+    def initial(self, start: Start) -> dict[str, Any]:
+        n = len(start.x0)
+        matrices = {"C": 1.0} if self.separable else dict.fromkeys(("C", "B"), np.eye(n))
+        return {
+            **dict.fromkeys(("x0", "m"), start.x0),
+            **dict.fromkeys(("sigma0", "sigma"), self.sigma0),
+            **matrices,
+            "D": 1.0,
+            "fade": 1.0,
+            "parents_f": math.inf,
+            "rho": start.rho or 1.0,
+            "longest_age": (self.restart_every or math.inf) / self.population(n),
+        }

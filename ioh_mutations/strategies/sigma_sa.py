@@ -6,14 +6,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ioh_mutations.errors import positive_number, whole_number
-from ioh_mutations.limits import FAR, MAX_POPULATION, TINY
-from ioh_mutations.numerics.arrays import LaneArray, lane_array, pick
+from ioh_mutations.limits import MAX_POPULATION, TINY
+from ioh_mutations.numerics.arrays import LaneArray, lane_array, lane_record, pick
 from ioh_mutations.numerics.elementary import exp
-from ioh_mutations.numerics.jit import kernel
-from ioh_mutations.numerics.lanes import maximum, minimum
+from ioh_mutations.numerics.jit import inline, kernel
+from ioh_mutations.numerics.lanes import Lanes, any_lane, maximum, minimum, where
 from ioh_mutations.numerics.linear import argsort
 from ioh_mutations.numerics.random import STATE_WORDS, fill_normal, random_state
-from ioh_mutations.samplers.protocol import Floats
+from ioh_mutations.runtime.frame import Frame
+from ioh_mutations.runtime.interface import Start
+from ioh_mutations.runtime.protocols import DefaultLength, DefaultWord, checked_length, checked_word
+from ioh_mutations.strategies.convergence import (
+    Criteria,
+    Watch,
+    criteria,
+    forget,
+    reason_to_restart,
+)
 from ioh_mutations.strategies.solver import Solver
 
 
@@ -21,15 +30,21 @@ class SigmaSAConstants(NamedTuple):
     mu: int
     tau: float
     tau_i: float
+    sigma0: float
+    greatest_sigma: LaneArray  # [n]
+    criteria: Criteria
 
 
 class SigmaSAState(NamedTuple):
+    x0: LaneArray  # [n]
     m: LaneArray  # [n]
     sigma: LaneArray  # [n]
     sigmas: LaneArray  # [λ, n], of the offspring
     generator: LaneArray  # of the step sizes' noise, which is Gaussian whatever the sampler
     noise: LaneArray  # for each offspring, n numbers of its coordinates and one that they share
     order: LaneArray  # [λ]
+    restarted: LaneArray  # [1]
+    watch: Any
 
 
 @kernel
@@ -41,6 +56,19 @@ def ask(c: SigmaSAConstants, s: SigmaSAState, z: LaneArray, x: LaneArray) -> Non
         for i in range(n):
             s.sigmas[k, i] = s.sigma[i] * exp(c.tau_i * s.noise[k * (n + 1) + i] + shared)
             x[k, i] = s.m[i] + s.sigmas[k, i] * z[k, i]
+
+
+@inline
+def _restart_if_converged(c: SigmaSAConstants, s: SigmaSAState, best: Lanes) -> None:
+    longest = s.sigma[0]
+    for i in range(len(s.m)):
+        longest = maximum(s.sigma[i], longest)
+    s.restarted[0] = reason_to_restart(c.criteria, s.watch, best, longest)
+    fresh = s.restarted[0] > 0.0
+    if any_lane(fresh):
+        forget(s.watch, fresh)
+        for i in range(len(s.m)):
+            s.m[i], s.sigma[i] = where(fresh, s.x0[i], s.m[i]), where(fresh, c.sigma0, s.sigma[i])
 
 
 @kernel
@@ -55,26 +83,42 @@ def tell(c: SigmaSAConstants, s: SigmaSAState, x: LaneArray, f: LaneArray) -> No
             s.sigma[i] += pick(s.sigmas, parent, i)
     for i in range(len(s.m)):
         s.m[i] /= c.mu
-        s.sigma[i] = minimum(maximum(s.sigma[i] / c.mu, TINY), FAR)
+        s.sigma[i] = minimum(maximum(s.sigma[i] / c.mu, TINY), c.greatest_sigma[i])
+    if c.criteria.apply:
+        _restart_if_converged(c, s, pick(f, s.order[0]))
 
 
 @dataclass(eq=False)
 class SigmaSAES(Solver):
-    """The σSA-ES. By default λ = 5n, μ = ⌊λ/4⌋, τ = 1/√n and τᵢ = n^(−¼)."""
+    """The (μ/μ,λ)-σSA-ES, in which each coordinate has a step size that is inherited.
+
+    Args:
+        sampler, budget, seed, x0, bounds, boundary, scale: As for every `Solver`.
+        lambda_, mu: Offspring and parents; 5n and ⌊λ/4⌋ by default.
+        sigma0: The first step size. By default it is 0.18 of each side of the box, or 10^¼.
+        tau, tau_i: The noise that the step sizes share, 1/√n, and their own, n^(−¼).
+        restarts: "none", or "converged" to start afresh once the run has converged or stagnates.
+
+    Example:
+        im.SigmaSAES("laplace", budget=2000, seed=1)(lambda x: x @ x, x0=[3, 3]).f
+    """
 
     _: KW_ONLY
     lambda_: int | None = None
     mu: int | None = None
-    sigma0: float = 10**0.25
+    sigma0: float = DefaultLength(10**0.25)
     tau: float | None = None
     tau_i: float | None = None
+    restarts: str = DefaultWord("none")
 
     base_name = "sigma-sa"
     kernels = (ask, tell)
+    lengths = ("sigma0",)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.sigma0 = positive_number("sigma0", self.sigma0)
+        self.sigma0 = checked_length("sigma0", self.sigma0)
+        self.restarts = checked_word("restart policy", self.restarts, ("none", "converged"))
         if self.lambda_ is not None:
             self.lambda_ = whole_number("lambda", self.lambda_, 2, MAX_POPULATION)
         if self.mu is not None:
@@ -91,24 +135,35 @@ class SigmaSAES(Solver):
     def population(self, n: int) -> int:
         return self.lambda_ or 5 * n
 
-    def constants(self, n: int, budget: int) -> SigmaSAConstants:
+    def can_stall(self) -> bool:
+        return self.setting("restarts") == "none"
+
+    def constants(self, n: int, budget: int, frame: Frame) -> SigmaSAConstants:
+        restarts, sigma0 = self.setting("restarts") == "converged", float(self.sigma0)
         return SigmaSAConstants(
             mu=self.mu or max(1, self.population(n) // 4),
             tau=n**-0.5 if self.tau is None else self.tau,
             tau_i=n**-0.25 if self.tau_i is None else self.tau_i,
+            sigma0=sigma0,
+            greatest_sigma=lane_array(n, fill=np.maximum(frame.longest_useful_steps, sigma0)),
+            criteria=criteria(restarts, n, self.population(n), sigma0, frame),
         )
 
     def state(self, n: int) -> SigmaSAState:
         population = self.population(n)
         numbers = population * (n + 1)
         return SigmaSAState(
+            x0=lane_array(n),
             m=lane_array(n),
             sigma=lane_array(n),
             sigmas=lane_array(population, n),
             generator=lane_array(STATE_WORDS, dtype=np.uint64),
             noise=lane_array(numbers + numbers % 2),
             order=lane_array(population),
+            restarted=lane_array(1),
+            watch=lane_record(Watch),
         )
 
-    def initial(self, x0: Floats, rho: float | None, rng: np.random.Generator) -> dict[str, Any]:
-        return {"m": x0, "sigma": self.sigma0, "generator": random_state(rng)}
+    def initial(self, start: Start) -> dict[str, Any]:
+        generator = random_state(start.rng)
+        return {"x0": start.x0, "m": start.x0, "sigma": self.sigma0, "generator": generator}

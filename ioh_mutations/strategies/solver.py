@@ -11,14 +11,19 @@ from numpy.typing import ArrayLike
 from ioh_mutations import samplers
 from ioh_mutations.errors import InputError, whole_number
 from ioh_mutations.limits import MAX_EVALUATIONS
-from ioh_mutations.problems.objectives import TARGET, Objective, describe, start_and_box
+from ioh_mutations.problems.boxes import start_and_box
+from ioh_mutations.problems.objectives import Objective, as_number, describe
 from ioh_mutations.runtime.interface import Strategy
-from ioh_mutations.runtime.lane_group import LaneGroup, Run, RunConditions
+from ioh_mutations.runtime.protocols import DefaultWord, checked_word, is_default
+from ioh_mutations.runtime.run import Run
 from ioh_mutations.samplers.protocol import Floats
+from ioh_mutations.strategies.session import CocoTarget, PlainFunction, Session, ioh_values
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
+    """Where a solver's run stands."""
+
     x: Floats | None  # the best point within the bounds; None if no value there was finite
     f: float
     evaluations: int
@@ -26,80 +31,61 @@ class Result:
     stop: str | None  # "target" or "budget"; None while the run goes on
 
 
-class _Session:
-    """One run, in the first lane of a group."""
-
-    def __init__(self, run: Run, objective: Objective, budget: int) -> None:
-        self.run, self.sign = run, objective.sign
-        self.conditions = RunConditions(objective.lower, objective.upper, budget)
-        self.done = False
-        self._enter()
-
-    def _enter(self) -> None:
-        self.group, self.generation = LaneGroup(self.run, self.conditions), 0
-        self.group.add(self.run)
-
-    def ask(self) -> Floats:
-        """The generation that waits for its values, cut to the budget."""
-        if self.generation == 0:
-            self.group.draw(0)
-            self.group.turn(0)
-            self.generation = 1
-        return self.group.points[0, : self.group.evaluations_left()[0]]
-
-    def inside(self, k: int) -> bool:
-        return bool(self.group.loop.penalty[k, 0] == 0)
-
-    def tell(self, values: Any) -> None:
-        group = self.group
-        group.loop.f[: len(values), 0] = values
-        running = group.turn(self.generation)
-        self.generation = (self.generation + 1) % (group.generations + 1)
-        if not (running and self.generation):
-            if group.read(0).grow():
-                self._enter()
-            self.done = self.run.stop is not None
-
-    def result(self) -> Result:
-        run = self.group.read(0)
-        x = run.best_x if run.best_f < math.inf else None
-        return Result(x, self.sign * run.best_f, run.evaluations, run.restarts, run.stop)
-
-
 @dataclass(eq=False)
 class Solver(Strategy):
-    """What all solvers share.
+    """What all solvers share. Call one on a problem, or drive it with `ask` and `tell`.
 
-    `budget` counts evaluations. With a `seed`, a new solver repeats its runs exactly, while each
-    problem and each further call on the same problem gets a run of its own. `x0` and `bounds`
-    serve plain functions and ask and tell.
+    Args:
+        sampler: A name or a sampler; the Gaussian by default.
+        budget: The evaluations of a run; 10,000·n by default.
+        seed: With one, a new solver repeats its runs exactly. Each problem, and each further call
+            on the same problem, gets a run of its own.
+        x0: The start; by default the centre of the box.
+        bounds: For a plain function: (lower, upper), SciPy's `Bounds`, or a pair for each
+            coordinate. None is no bound.
+        boundary: "repair" maps each point into the box, and is the default for a plain function.
+            "penalty" ranks a point outside by its distance, and is the default for ioh and COCO.
+        scale: "given" uses the sampler as it is; "matched" brings it to the Gaussian's scale.
+
+    Example:
+        result = im.CMAES(seed=1)(lambda x: x @ x, bounds=[(-1, 5), (0, 1e6), (-2, None)])
     """
 
-    sampler: Any = None  # a name or a sampler; the Gaussian by default
+    sampler: Any = None
     budget: int | None = None
     seed: int | None = None
     _: KW_ONLY
     x0: ArrayLike | None = None
-    bounds: tuple[ArrayLike, ArrayLike] | None = None
+    bounds: Any = None
+    boundary: str = DefaultWord("penalty")
+    scale: str = DefaultWord("given")
 
     budget_per_dimension: ClassVar[int] = 10_000
 
     def __post_init__(self) -> None:
+        # What a campaign would pass over.
+        self.own_settings = [
+            key for key in Strategy.not_arguments if getattr(self, key) is not None
+        ]
         if not self.owns_distribution:
             self.sampler = samplers.sampler("gaussian" if self.sampler is None else self.sampler)
-        elif self.sampler is not None:
-            raise InputError(f"{self.base_name} has a distribution of its own. Give no sampler.")
+        elif self.sampler is not None or not is_default(self.scale):
+            raise InputError(
+                f"{self.base_name} has a distribution of its own. Give no sampler and no scale."
+            )
         if self.budget is not None:
             self.budget = whole_number("budget", self.budget, 1, MAX_EVALUATIONS)
         if self.seed is not None:
             self.seed = whole_number("seed", self.seed, 0, 2**128)
+        self.boundary = checked_word("boundary", self.boundary, ("penalty", "repair"))
+        self.scale = checked_word("scale", self.scale, ("given", "matched"))
         self._calls: Counter[tuple[int, ...]] = Counter()
-        self._session: _Session | None = None
+        self._session: Session | None = None
 
     def __str__(self) -> str:
         return self.name if self.owns_distribution else f"{self.name} {self.sampler.name}"
 
-    def _begin(self, objective: Objective) -> _Session:
+    def _begin(self, objective: Objective) -> Session:
         n = len(objective.x0)
         self.check(n)
         if not self.owns_distribution:
@@ -109,23 +95,28 @@ class Solver(Strategy):
             np.random.SeedSequence(self.seed, spawn_key=(*key, self._calls[key]))
         )
         self._calls[key] += 1
-        run = Run(self, self.sampler, rng, objective.x0, objective.f_opt)
-        return _Session(run, objective, self.budget or self.budget_per_dimension * n)
+        run = Run(self, self.sampler, rng, objective, self.frame(objective, as_solver=True))
+        return Session(run, objective, self.budget or self.budget_per_dimension * n)
 
     def __call__(self, problem: Any, x0: ArrayLike | None = None, bounds: Any = None) -> Result:
-        """Optimise until the budget is spent, or a known optimum is within 1e-8."""
+        """Optimise until the budget is spent, or a known optimum is within 1e-8.
+
+        `problem` is an ioh or cocoex problem, or a function to minimise. `x0` and `bounds`
+        override the solver's own.
+        """
         objective = describe(problem, self._x0(x0), self.bounds if bounds is None else bounds)
-        session = self._begin(objective)
+        session, function = self._begin(objective), PlainFunction(problem)
+        value_of = ioh_values(problem, objective) if hasattr(problem, "meta_data") else function
+        target = CocoTarget(problem) if hasattr(problem, "final_target_hit") else None
         while not session.done:
-            values = []
-            for k, x in enumerate(session.ask().copy()):
-                values.append(objective.sign * _evaluate(problem, x))
-                if -math.inf < values[-1] - objective.f_opt <= TARGET and session.inside(k):
-                    break
-            session.tell(values)
-            if objective.solved():
-                return replace(session.result(), stop="target")
-        return session.result()
+            if session.group.population == 1 and not target:
+                session.evaluate_block(value_of)
+            else:
+                session.evaluate_generation(value_of)
+            if target and target.reached_by(session.group.progress.tally["best_f"][0]):
+                return replace(_result(session), stop="target")
+        function.complain()
+        return _result(session)
 
     def _x0(self, given: ArrayLike | None) -> ArrayLike | None:
         return self.x0 if given is None else given
@@ -133,17 +124,13 @@ class Solver(Strategy):
     def start(self, x0: ArrayLike | None = None, bounds: Any = None) -> None:
         """Begin a run that `ask` and `tell` drive. It minimises."""
         box = start_and_box(self._x0(x0), self.bounds if bounds is None else bounds)
-        self._session = self._begin(Objective(*box))
+        self._session = self._begin(Objective(*box, needs_repair=True))
 
-    def _current(self) -> _Session:
+    def _current(self) -> Session:
         if self._session is None:
             self.start()
         assert self._session is not None
         return self._session
-
-    def peek(self, name: str) -> Floats:
-        """A copy of one field of the strategy's state, in the run of `ask` and `tell`."""
-        return getattr(self._current().group.loop.state, name)[..., 0].copy()
 
     def ask(self) -> Floats:
         """The points of the next generation, one a row. The last one is cut to the budget."""
@@ -152,15 +139,16 @@ class Solver(Strategy):
         return self._current().ask().copy()
 
     def tell(self, points: ArrayLike, values: ArrayLike) -> None:
-        """Hand back the points of `ask` with their values. Those out of bounds are penalised."""
+        """Hand back the points of `ask` with their values. What is no real number ranks last."""
         asked = self.ask()
         if not np.array_equal(np.atleast_2d(points), asked):
             raise InputError("tell needs the points of the last ask, unchanged and in their order.")
-        try:
-            numbers = np.asarray(values, dtype=np.float64).reshape(len(asked))
-        except (TypeError, ValueError):
-            raise InputError(f"tell needs {len(asked)} numbers, one for each point.") from None
-        self._current().tell(numbers)
+        items: Any = values
+        if not isinstance(values, list | tuple) or len(values) != len(asked):
+            items = np.ravel(values if isinstance(values, np.ndarray) else np.array(values, object))
+        if len(items) != len(asked) or any(_is_several(item) for item in items):
+            raise InputError(f"tell needs {len(asked)} numbers, one for each point.")
+        self._current().tell([math.nan if v is None else v for v in map(_told, items)])
 
     @property
     def done(self) -> bool:
@@ -170,15 +158,32 @@ class Solver(Strategy):
     @property
     def result(self) -> Result:
         """Where the run of `ask` and `tell` stands."""
-        return self._current().result()
+        return _result(self._current())
+
+    @property
+    def mean(self) -> Floats:
+        """The point that the run of `ask` and `tell` mutates next."""
+        return self._current().mean()
+
+    @property
+    def sigma(self) -> float | Floats:
+        """Its step size, in the problem's units: one for each coordinate, if they differ."""
+        return self._current().sigma()
+
+    def peek(self, name: str) -> Floats:
+        """A copy of one field of the strategy's state, in the strategy's own coordinates."""
+        return getattr(self._current().group.state, name)[..., 0].copy()
 
 
-def _evaluate(problem: Any, x: Floats) -> float:
-    try:
-        value = problem(x)
-    except OverflowError:  # Python's floats raise this at the far end of a heavy tail
-        return math.nan
-    try:
-        return float(np.asarray(value).item()) if isinstance(value, np.ndarray) else float(value)
-    except (TypeError, ValueError):
-        raise InputError(f"The function must return one number, not {value!r:.100}.") from None
+def _is_several(item: Any) -> bool:
+    return isinstance(item, list | tuple | np.ndarray) and np.size(item) != 1
+
+
+def _told(item: Any) -> float | None:
+    return as_number(item[0] if isinstance(item, list | tuple) else item)
+
+
+def _result(session: Session) -> Result:
+    run = session.group.read(0)
+    x = run.best_x if run.best_f < math.inf else None
+    return Result(x, session.sign * run.best_f, run.evaluations, run.restarts, run.stop)

@@ -5,8 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ioh_mutations.errors import InputError, positive_number, whole_number
+from ioh_mutations.errors import InputError, whole_number
 from ioh_mutations.limits import MAX_POPULATION
+from ioh_mutations.runtime.frame import Frame
+from ioh_mutations.runtime.interface import Start
+from ioh_mutations.runtime.protocols import DefaultLength, checked_length
 from ioh_mutations.samplers.parameters import as_list, number_between, weight_list
 from ioh_mutations.samplers.protocol import Floats
 from ioh_mutations.samplers.stable import stability_index
@@ -22,14 +25,18 @@ class StableES(Solver):
     The support is e₁, …, eₙ, −e₁, …, −eₙ by default. The weights start in the proportions of
     `weights` (equal by default) and sum to `sigma`. With `adapt`, each generation fits them to its
     μ best steps (λ/2 by default), and with `rescale` it scales them back to that sum. `floor` is
-    the share of their sum that stays spread evenly; the paper has none.
+    the share of their sum that stays spread evenly; the paper has none. `budget`, `seed`, `x0`,
+    `bounds` and `boundary` are as for every `Solver`.
+
+    Example:
+        im.StableES(alpha=0.5, floor=0.1, budget=2000, seed=1)(lambda x: x @ x, x0=[10, 10]).f
     """
 
     _: KW_ONLY
     alpha: float = 1.5
     lambda_: int = 20
     mu: int | None = None
-    sigma: float = 1.0
+    sigma: float = DefaultLength(1.0)
     support: Any = None
     weights: Any = None
     adapt: bool = True
@@ -39,6 +46,8 @@ class StableES(Solver):
     base_name = "stable-es"
     kernels = (step.ask, step.tell)
     owns_distribution = True
+    lengths = ("sigma",)
+    not_arguments = (*Solver.not_arguments, "scale")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -47,7 +56,7 @@ class StableES(Solver):
         self.lambda_ = whole_number("lambda", self.lambda_, 2, MAX_POPULATION)
         if self.mu is not None:
             self.mu = whole_number("mu", self.mu, 1, self.lambda_)
-        self.sigma = positive_number("sigma", self.sigma)
+        self.sigma = checked_length("sigma", self.sigma)
         self.floor = number_between("floor", self.floor, 0, 1)
         for name, value in {"adapt": self.adapt, "rescale": self.rescale}.items():
             if not isinstance(value, bool):
@@ -84,21 +93,23 @@ class StableES(Solver):
     def can_stall(self) -> bool:
         return False  # however short the steps, a long jump may still come
 
-    def constants(self, n: int, budget: int) -> step.StableConstants:
-        return step.constants(self._measure(n), self.sigma, self.adapt, self.rescale, self.floor)
+    def constants(self, n: int, budget: int, frame: Frame) -> step.StableConstants:
+        return step.constants(
+            self._measure(n), float(self.sigma), self.adapt, self.rescale, self.floor
+        )
 
     def state(self, n: int) -> step.StableState:
         return step.state(self._measure(n), n, self.lambda_, self.mu or self.lambda_ // 2)
 
-    def initial(self, x0: Floats, rho: float | None, rng: np.random.Generator) -> dict[str, Any]:
-        size = len(self.support) if self.support else 2 * len(x0)
+    def initial(self, start: Start) -> dict[str, Any]:
+        size = len(self.support) if self.support else 2 * len(start.x0)
         shares = np.array(self.weights or np.ones(size))
-        return step.initial(x0, self.sigma * (shares / shares.sum()), rng)
+        return step.initial(start.x0, self.sigma * (shares / shares.sum()), start.rng)
 
     @property
     def parent(self) -> Floats:
         """The point that the run of `ask` and `tell` mutates next."""
-        return self.peek("parent")
+        return self.mean
 
     @property
     def current_weights(self) -> Floats:

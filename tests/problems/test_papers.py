@@ -4,10 +4,10 @@ import ioh
 import numpy as np
 import pytest
 from scipy import optimize
-from tests.problems.test_bbob import compiled_values
 
 import ioh_mutations as im
 from ioh_mutations.problems import family
+from tests.problems.bbob.test_bbob import compiled_values
 
 NAMES = ["rastrigin", "rastrigin(rotated=true)", "rosenbrock", "quadratic"]
 NAMES += [f"quadratic(condition={condition})" for condition in (1, 10_000, 1_000_000)]

@@ -193,3 +193,20 @@ def test_a_solver_sees_mirrored_generations():
     solver(lambda x: points.append(x) or float(np.abs(x) @ [1, 10, 100]), x0=[1.0, 2, 3])
     for x in pieces(np.array(points), 7):  # λ is 7 in 3-D
         np.testing.assert_allclose(x[0:6:2] + x[1:6:2], [x[0] + x[1]] * 3, atol=1e-12)
+
+
+def test_cached_cycles_through_a_few_vectors_of_its_own_run():
+    cached = im.sampler("cached(laplace, 5)")
+    one, other = (cached.start(np.random.default_rng(seed), 3, 4) for seed in (1, 2))
+    z = np.concatenate([one.draw(4), one.draw(8), one.draw(8)])
+    first = im.sampler("laplace").start(np.random.default_rng(1), 3, 4).draw(8)[:5]
+    np.testing.assert_array_equal(z, np.tile(first, (4, 1)))
+    assert not np.isin(other.draw(4), z).any()
+
+
+@pytest.mark.parametrize(("population", "together"), [(6, 6), (1, 2)])
+def test_a_mixture_chooses_a_whole_generation_where_a_part_is_mirrored(population, together):
+    mixed = im.sampler("mixture(mirrored(normalized(gaussian)), gaussian)")
+    z = mixed.start(np.random.default_rng(1), 3, population).draw(1200)
+    from_first = np.isclose(np.linalg.norm(z, axis=1), 1).reshape(-1, together).mean(axis=1)
+    assert set(from_first) == {0, 1}

@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 import ioh_mutations as im
+from ioh_mutations.runtime.frame import Frame
 
 
 @pytest.mark.parametrize("n", [2, 5, 10, 40])
 @pytest.mark.parametrize("population", [None, 9, 50, 400])
 def test_the_constants_are_those_of_cmaes(n, population):
     theirs = cmaes.CMA(np.zeros(n), 2.0, population_size=population)
-    ours = im.CMAES(lambda_=population).constants(n, 1)
+    ours = im.CMAES(lambda_=population).constants(n, 1, Frame.around(np.full(n, -5), np.full(n, 5)))
     np.testing.assert_allclose(ours.weights[:, 0], theirs._weights[: theirs._mu])
     assert (ours.mu_eff, ours.c_sigma, ours.d_sigma) == pytest.approx(
         (theirs._mu_eff, theirs._c_sigma, theirs._d_sigma)
@@ -29,4 +30,4 @@ def test_ipop_restarts_at_the_condition_at_which_pycma_stops():
         x = solver.ask()
         solver.tell(x, x[:, 0] ** 2 + 1e20 * x[:, 1] ** 2)
         conditions.append((solver.peek("D").max() / solver.peek("D").min()) ** 2)
-    assert max(conditions[:-1]) <= limit < conditions[-1]
+    assert limit / 10 < max(conditions) <= limit

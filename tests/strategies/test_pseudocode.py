@@ -39,6 +39,7 @@ def script(law, population, n):
 
 def begin(solver, n, function=10):
     """The penalised function, and a peek at the state of the solver's run."""
+    solver.boundary = "penalty"
     solver.start(np.zeros(n), bounds=(-5, 5))
     problem = ioh.get_problem(function, 1, n)
 

@@ -34,7 +34,7 @@ def test_each_generation_follows_the_paper(n, support, alpha, options):
     )
     for _ in range(25):
         asked = solver.ask()
-        state = solver._session.batch.loop.state
+        state = solver._session.group.state
         z = state.variates[0, :, 0].reshape(len(vectors), 24).T
         steps = steps_of(z, weights, vectors, alpha)
         np.testing.assert_allclose(asked, parent + steps, rtol=1e-9, atol=1e-9)

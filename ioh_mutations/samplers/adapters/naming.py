@@ -12,6 +12,8 @@ from ioh_mutations.samplers.catalog import MODIFIERS, SAMPLERS
 from ioh_mutations.text import names
 
 _MAX_NAME = 300
+# Stores may know a user's class by the name Cached, so that word is ours only with its arguments.
+_RESERVED = {*SAMPLERS, *MODIFIERS} - {"cached"}
 
 
 def own_name(text: str) -> str:
@@ -22,7 +24,8 @@ def own_name(text: str) -> str:
         text = f"{text[:100]}…{text[-100:]}#{usercode.fingerprint(text)[:8]}"
     head = unicodedata.normalize("NFKC", text).lower().partition("(")[0].strip(" '\"")
     head = names.tidy(head)
-    ours = head in SAMPLERS or head in MODIFIERS or head.startswith("scipy:")
+    ours = head in _RESERVED or head.startswith("scipy:")
+    ours = ours or re.fullmatch(r"cached\(.+, size=\d+\)", text) is not None
     return f"user:{text}" if ours else text
 
 

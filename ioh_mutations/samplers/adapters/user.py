@@ -1,6 +1,7 @@
 """Users' samplers: named, fingerprinted, copied for each run, and checked at each draw."""
 
 import functools
+import inspect
 import pickle
 import uuid
 import weakref
@@ -147,9 +148,20 @@ class _UserStream:
         self.sampler, self.make, self.n = sampler, make, n
         if has(own, "feedback"):
             self.feedback = functools.partial(sampler.call, own.feedback)
+        if _learns(own):
+            self.update = functools.partial(sampler.call, own.update)
 
     def draw(self, size: int) -> Floats:
         return self.sampler.checked(self.sampler.call(self.make, size), (size, self.n))
+
+
+def _learns(thing: Any) -> bool:
+    """Whether it has `update(z, f)`, and not just a method of its own with that name."""
+    try:
+        inspect.signature(thing.update).bind("z", "f")
+    except (AttributeError, TypeError, ValueError):
+        return False
+    return True
 
 
 def has(thing: Any, method: str) -> bool:

@@ -13,7 +13,7 @@ from ioh_mutations.problems.objectives import describe
 from ioh_mutations.samplers.parameters import weight_list
 from ioh_mutations.samplers.protocol import Floats
 from ioh_mutations.samplers.stable import Stable
-from ioh_mutations.strategies.solver import _evaluate
+from ioh_mutations.strategies.session import PlainFunction
 from ioh_mutations.strategies.spectral import spsa
 from ioh_mutations.strategies.spectral.measure import Measure, measure
 
@@ -66,7 +66,9 @@ class _Sample:
             if self.vectorized:
                 values = np.asarray(self.problem(points), dtype=np.float64)
             else:
-                values = np.array([_evaluate(self.problem, point) for point in points])
+                function = PlainFunction(self.problem)
+                values = np.array([function(point) for point in points])
+                function.complain()
         if values.shape != (len(points),):
             raise InputError("A vectorized function must return one number for each row.")
         f_opt = self.objective.f_opt

@@ -36,7 +36,7 @@ class StableConstants(NamedTuple):
 
 
 class StableState(NamedTuple):
-    parent: LaneArray  # [n]
+    m: LaneArray  # [n], the parent
     weights: LaneArray  # [size]
     generator: LaneArray
     variates: LaneArray  # [2, size·λ]: the Z, weight by weight, and room to make them
@@ -58,7 +58,7 @@ def constants(
 
 def state(of: Measure, n: int, population: int, mu: int) -> StableState:
     return StableState(
-        parent=lane_array(n),
+        m=lane_array(n),
         weights=lane_array(of.size),
         generator=lane_array(STATE_WORDS, dtype=np.uint64),
         variates=lane_array(2, of.size * population),
@@ -71,7 +71,7 @@ def state(of: Measure, n: int, population: int, mu: int) -> StableState:
 
 
 def initial(x0: Floats, weights: Floats, rng: np.random.Generator) -> dict[str, Any]:
-    return {"parent": x0, "weights": weights, "generator": random_state(rng)}
+    return {"m": x0, "weights": weights, "generator": random_state(rng)}
 
 
 @kernel
@@ -96,14 +96,14 @@ def ask(c: StableConstants, s: StableState, z: LaneArray, x: LaneArray) -> None:
                     s.steps[k, block * d + j] += length * c.vectors[i, j]
     for k in range(population):
         for j in range(n):
-            x[k, j] = s.parent[j] + s.steps[k, j]
+            x[k, j] = s.m[j] + s.steps[k, j]
 
 
 @helper
 def _adapt(c: StableConstants, s: StableState) -> None:
     """Step 3. If every weight is estimated as zero, the old ones stay."""
     for rank in range(len(s.selected)):
-        for j in range(len(s.parent)):
+        for j in range(len(s.m)):
             s.selected[rank, j] = pick(s.steps, s.order[rank], j)
     sum_waves(c.equations, s.selected, s.phi)
     fit(c.equations, Room(s.phi, s.work, s.factor), len(s.selected), s.estimate)
@@ -122,5 +122,5 @@ def tell(c: StableConstants, s: StableState, x: LaneArray, f: LaneArray) -> None
     argsort(f, len(f), s.order)
     if c.adapt:
         _adapt(c, s)
-    for j in range(len(s.parent)):
-        s.parent[j] = pick(x, s.order[0], j)
+    for j in range(len(s.m)):
+        s.m[j] = pick(x, s.order[0], j)

@@ -31,7 +31,7 @@ def log_sigma(improvements: NDArray[np.int64], times: NDArray[np.int64], n: int)
     The first evaluation, and so the first improvement, is that of the start point.
     """
     solver = OnePlusOneES()
-    up, down = np.log10(solver.constants(n, 0))
+    up, down = np.log10(solver.factors(n, 0))
     successes = np.searchsorted(improvements, times, side="right") - 1
     return np.log10(solver.sigma0) + successes * up + (times - 1 - successes) * down
 

@@ -8,7 +8,7 @@ from ioh_mutations.analysis.measures import summarise, with_areas
 from ioh_mutations.analysis.verdicts import REFERENCE
 from ioh_mutations.problems.catalog import BBOB_NAMES, bbob_group
 from ioh_mutations.samplers import sampler
-from ioh_mutations.strategies.cma import CMAES, RESTART_POLICIES
+from ioh_mutations.strategies.cma import CMAES
 from ioh_mutations.studies.context import Context
 from ioh_mutations.studies.trials import outcomes
 from ioh_mutations.tables import RUNS
@@ -19,6 +19,7 @@ GROUPS = ("4", "5")
 FUNCTIONS = tuple(function for function in BBOB_NAMES if bbob_group(function) in GROUPS)
 # The policy of the control. Its `sampler` is the one whose restarts the Gaussian matches.
 MATCHED = "matched"
+RESTART_POLICIES = ("degenerate", "none", "ipop")
 
 
 class Arm(NamedTuple):

@@ -8,11 +8,16 @@ from matplotlib.figure import Figure
 from ioh_mutations.analysis.statistics import estimate
 from ioh_mutations.analysis.uncertainty import Estimate
 from ioh_mutations.analysis.verdicts import MARGIN, REFERENCE, Pair, differences, verdicts
-from ioh_mutations.strategies.cma import RESTART_POLICIES
 from ioh_mutations.studies import drawing
 from ioh_mutations.studies.context import Context
 from ioh_mutations.studies.page import markdown_table, plain
-from ioh_mutations.studies.restarts.arms import GROUPS, MATCHED, STRATEGIES, run_all
+from ioh_mutations.studies.restarts.arms import (
+    GROUPS,
+    MATCHED,
+    RESTART_POLICIES,
+    STRATEGIES,
+    run_all,
+)
 
 MEASURE = "paper-area"
 POLICIES = ("none", "degenerate", MATCHED, "ipop")

@@ -70,12 +70,14 @@ def make_plan(
     preset: str | None = None,
     defaults: Mapping[str, Any] | None = None,
     folder: Path | str | None = None,
+    rehearse: bool = False,
     **selection: Any,
 ) -> Plan:
     """The plan for a selection, whose keys are the flags' names. None means not given.
 
     The selection overrides the file, the file the preset, and the preset `defaults`. Unless one is
-    given, the protocol is that of the runs in `folder`.
+    given, the protocol is that of the runs in `folder`. `rehearse` first tries the user's code in
+    a worker, so that a hang or a crash is refused like any other fault.
     """
     path = None if file is None else Path(file).expanduser()
     begun = None if folder is None else settings_of(folder)
@@ -113,6 +115,10 @@ def make_plan(
     )
     _check_ids(plan.families)
     _check_size(plan.grid.size)
+    if rehearse:
+        from ioh_mutations.campaign import rehearsal
+
+        rehearsal.rehearse(plan.samplers, plan.families, dimensions)
     parts: list[Strategy | Family] = [*plan.strategies, *plan.families]
     for part in parts:
         for dimension in dimensions:

@@ -40,7 +40,8 @@ def reproduce(
     found: Study = import_module(f"{__package__}.{name.replace('-', '_')}").STUDY
     experiments = _experiments(found, only)
     chosen = _samplers(name, found, samplers)
-    seed, workers = parse_number("seed", seed, 0, 2**128), worker_count(workers)
+    seed = parse_number("seed", seed, 0, 2**128)
+    workers = None if workers is None else worker_count(workers)
     if campaign is not None:
         if not found.reads_campaign:
             raise InputError(f"The study {name} reads no campaign. Leave out --campaign.")

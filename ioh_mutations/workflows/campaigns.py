@@ -41,7 +41,7 @@ def run(
     Example:
         im.run(out="results", strategies="cma", samplers=["gaussian", "laplace"], dims=[2, 5])
     """
-    plan = make_plan(file=file, preset=preset, folder=out, **selection)
+    plan = make_plan(file=file, preset=preset, folder=out, rehearse=workers != 1, **selection)
     if dry_run:
         from ioh_mutations.campaign.forecast import forecast
 

@@ -74,7 +74,7 @@ def compare(
         baselines = selection.pop("samplers")
     if sampler is None:
         raise InputError("Give a sampler to compare.")
-    plan = make_plan(defaults=DEFAULTS, samplers=sampler, **selection)
+    plan = make_plan(defaults=DEFAULTS, samplers=sampler, rehearse=workers != 1, **selection)
     if len(plan.samplers) > 1:
         raise InputError(
             "Compare one sampler at a time. Those to set it against go in --baselines."
@@ -82,7 +82,9 @@ def compare(
     for strategy in plan.strategies:
         if strategy.owns_distribution:
             raise InputError(f"{strategy.name} takes no sampler. Leave it out of the strategies.")
-    rivals = make_plan(defaults=DEFAULTS, samplers=baselines, **selection).samplers
+    rivals = make_plan(
+        defaults=DEFAULTS, samplers=baselines, rehearse=workers != 1, **selection
+    ).samplers
     matchup = Matchup(
         plan.samplers[0].name,
         [rival.name for rival in rivals],

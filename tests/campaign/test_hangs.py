@@ -146,3 +146,10 @@ def test_a_bad_patience_is_refused(tmp_path, monkeypatch, text):
     monkeypatch.setenv(watching.PATIENCE_VARIABLE, text)
     with pytest.raises(InputError, match="seconds above 0"):
         run(tmp_path, workers=2)
+
+
+def test_a_command_survives_a_crash_in_the_trial_draw(tmp_path, faulty):
+    choice = flags(**ONE, samplers=f"{faulty('crash', 'True')}:Mine")
+    with start_cli("run", "--out", tmp_path / "out", *choice) as command:
+        errors = command.communicate(timeout=240)[1]
+    assert command.returncode == 2 and "mine.py:Mine crashed" in errors

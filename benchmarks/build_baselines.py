@@ -1,7 +1,7 @@
-"""Build the shipped baselines from the paper's campaign, for each dimension that is complete.
+"""Build the shipped baselines of a protocol from its campaign, for each dimension that is complete.
 
-    ioh-mutations run --preset paper --out paper --no-outputs
-    python benchmarks/build_baselines.py paper
+    ioh-mutations run --preset paper --protocol controlled --out runs --no-outputs
+    python benchmarks/build_baselines.py runs
 
 The campaign may still be running. The same runs always give the same files.
 """
@@ -20,7 +20,7 @@ from ioh_mutations.store.reader import Store
 from ioh_mutations.text.ranges import spell_ranges
 
 
-def build(folder: Path, out: Path, instances: str | None, dims: str | None) -> None:
+def build(folder: Path, out: Path | None, instances: str | None, dims: str | None) -> None:
     store = Store.open(folder)
     settings = store.manifest.settings
     plan = make_plan(preset="paper", instances=instances, dims=dims)
@@ -40,6 +40,7 @@ def build(folder: Path, out: Path, instances: str | None, dims: str | None) -> N
             continue
         chosen = f"--dims {dimension} --instances {spell_ranges(plan.instances)}"
         flags = f"--budget {settings.budget} --seed {settings.seed} --engine {settings.engine}"
+        flags += f" --protocol {settings.protocol}"
         flags += "" if settings.early_stop else " --no-early-stop"
         flags += " --every-improvement" if settings.every_improvement else ""
         description = {
@@ -50,10 +51,10 @@ def build(folder: Path, out: Path, instances: str | None, dims: str | None) -> N
             "instances": spell_ranges(plan.instances),
             "settings": asdict(settings),
             "versions": store.description()["versions"],
-            "rebuild": f"ioh-mutations run --preset paper {chosen} {flags} --no-outputs --out paper"
-            f" && python benchmarks/build_baselines.py paper {chosen}",
+            "rebuild": f"ioh-mutations run --preset paper {chosen} {flags} --no-outputs --out runs"
+            f" && python benchmarks/build_baselines.py runs {chosen}",
         }
-        path = baselines.write(part, description, out)
+        path = baselines.write(part, description, out or baselines.folder_of(settings.protocol))
         print(f"{dimension}-D: {part.height:,} runs, {path.stat().st_size / 1e6:.2f} MB in {path}")
 
 
@@ -62,7 +63,7 @@ if __name__ == "__main__":
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("store", type=Path)
-    parser.add_argument("--out", type=Path, default=baselines.FOLDER)
+    parser.add_argument("--out", type=Path, help="default: the package's own folder")
     parser.add_argument("--instances", help="default: 1-100")
     parser.add_argument("--dims", help="default: the paper's six")
     given = parser.parse_args()

@@ -24,6 +24,18 @@ def _names(runs: pl.DataFrame) -> list[str]:
     return [algorithm_name(*row) for row in runs.select(ALGORITHM).unique().sort(ALGORITHM).rows()]
 
 
+def lost_runs(runs: pl.DataFrame) -> list[str]:
+    """A sentence on the runs that have no point at all, if there are any."""
+    lost = runs.filter(pl.col("precision") == float("inf"))
+    if lost.is_empty():
+        return []
+    return [
+        f"{lost.height:,} of {runs.height:,} runs never had a finite value inside the box, and "
+        f"score 0: those of {some(_names(lost))}. With boundary=repair, or --protocol controlled, "
+        "every point is in the box."
+    ]
+
+
 def coverage_warnings(runs: pl.DataFrame) -> list[str]:
     """A sentence for each reason why the algorithms' means are not over the same thing."""
     runs = runs.select(*ALGORITHM, *PROBLEM, "budget")

@@ -1,7 +1,9 @@
 """Means over runs with their intervals, and the correction for many tests.
 
 Functions and dimensions are fixed strata: a result speaks of these functions, not of functions at
-large. What is random is the instance and the seed.
+large. What is random is the instance and the seed. The strata need not be independent, since BBOB's
+functions derive their optima from one instance number. So an interval is the wider of two: one from
+the spread within the strata, and one clustered by instance.
 """
 
 from collections.abc import Sequence
@@ -15,6 +17,7 @@ from scipy.special import stdtr, stdtrit
 
 Floats = NDArray[np.float64]
 LEVEL = 0.05
+_FEWEST_CLUSTERS = 5  # with fewer, Student's factor alone would widen an interval by over 60%
 
 
 class Means(NamedTuple):
@@ -55,7 +58,11 @@ def means(runs: pl.DataFrame, values: NDArray, by: Sequence[str]) -> Means:
     # Repetitions of an instance are not independent, so the instance is the unit. Where there
     # is only one instance the repetitions are, and the interval speaks of that instance.
     one_instance = pl.col("instance").n_unique().over(strata) == 1
-    runs = runs.select(*strata, unit=pl.when(one_instance).then("repetition").otherwise("instance"))
+    runs = runs.select(
+        *strata,
+        unit=pl.when(one_instance).then("repetition").otherwise("instance"),
+        cluster="instance",
+    )
     unit, units = _number(runs, runs.columns)
     total, size = _sums(unit, values), np.bincount(unit)[:, None]
 
@@ -76,15 +83,35 @@ def means(runs: pl.DataFrame, values: NDArray, by: Sequence[str]) -> Means:
 
     members = np.bincount(stratum)[:, None]
     degrees = np.maximum(members - 1, 1)
-    variance = _sums(stratum, (total - size * centre[stratum]) ** 2) * members / degrees
+    residual = total - size * centre[stratum]
+    variance = _sums(stratum, residual**2) * members / degrees
     summed, spread = _sums(row, variance), _sums(row, variance**2 / degrees)
+    # Welch and Satterthwaite's degrees of freedom; any will do where nothing varies.
+    freedom = np.divide(summed**2, spread, out=np.ones_like(spread), where=spread > 0)
+
+    clustered, clusters = _by_instance(residual, row[stratum], units["cluster"])
+    wider = (clusters >= _FEWEST_CLUSTERS) & (
+        _half_width(clustered, clusters - 1) > _half_width(summed, freedom)
+    )
     return Means(
         keys.with_columns(runs=pl.Series(count[:, 0]).cast(pl.Int64)),
         mean,
-        error=np.where(count > 1, np.sqrt(summed) / count, np.nan),
-        # Welch and Satterthwaite's degrees of freedom; any will do where nothing varies.
-        freedom=np.divide(summed**2, spread, out=np.ones_like(spread), where=spread > 0),
+        error=np.where(count > 1, np.sqrt(np.where(wider, clustered, summed)) / count, np.nan),
+        freedom=np.where(wider, clusters - 1, freedom),
     )
+
+
+def _by_instance(residual: Floats, row: NDArray, instance: pl.Series) -> tuple[Floats, NDArray]:
+    """The variance of each row's sum if only whole instances are independent, and their number."""
+    cluster, found = _number(pl.DataFrame({"row": row, "instance": instance}), ["row", "instance"])
+    owner = found["row"].to_numpy()
+    clusters = np.bincount(owner)[:, None]
+    squares = _sums(owner, _sums(cluster, residual) ** 2)
+    return squares * clusters / np.maximum(clusters - 1, 1), clusters
+
+
+def _half_width(variance: Floats, freedom: NDArray) -> Floats:
+    return stdtrit(np.maximum(freedom, 1), 1 - LEVEL / 2) * np.sqrt(variance)
 
 
 def estimate(runs: pl.DataFrame, value: str, by: Sequence[str]) -> pl.DataFrame:

@@ -4,22 +4,26 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
 import polars as pl
 from scipy.stats import chi
 
-from ioh_mutations.analysis.coverage import some
+from ioh_mutations.analysis.measures import HITS
 from ioh_mutations.analysis.statistics import LEVEL, estimate, holm
 from ioh_mutations.tables import ALGORITHM, PROBLEM
 
 MARGIN = 0.01
 REFERENCE = "gaussian"
 PAIR = (*ALGORITHM, "baseline")
-_PHRASES = {
-    "better": "better than",
-    "worse": "worse than",
-    "equivalent": "equivalent to",
-    "undecided": "undecided against",
-}
+COLUMNS = pl.Schema(
+    {
+        **dict.fromkeys(("strategy", "baseline", "group"), pl.String()),
+        **dict.fromkeys(("difference", "ci_low", "ci_high", "p_adjusted"), pl.Float64()),
+        **dict.fromkeys(("verdict", "sampler"), pl.String()),
+        **dict.fromkeys(("speedup", "speedup_low", "speedup_high"), pl.Float64()),
+    }
+)
+_SHARED = (*PROBLEM, "repetition", "group")
 
 
 class Pair(NamedTuple):
@@ -33,11 +37,11 @@ class Pair(NamedTuple):
 
 @dataclass(frozen=True)
 class VerdictSettings:
-    """What a report judges. Without a `subject`, each sampler is set against the Gaussian."""
+    """What a report judges. Without `subjects`, each sampler is set against the Gaussian."""
 
     measure: str = "area"
     margin: float = MARGIN
-    subject: str | None = None
+    subjects: Sequence[str] = ()
     pairs: Sequence[Pair] = ()
 
 
@@ -57,10 +61,12 @@ def reference_pairs(runs: pl.DataFrame) -> list[Pair]:
     return pairs
 
 
-def differences(runs: pl.DataFrame, pairs: Sequence[Pair], measure: str = "area") -> pl.DataFrame:
-    """The `difference`, algorithm minus baseline, on each problem and repetition that both ran."""
-    shared = [*PROBLEM, "repetition", "group"]
-    theirs = {"strategy": "baseline_strategy", "sampler": "baseline_sampler", measure: "theirs"}
+def _side_by_side(
+    runs: pl.DataFrame, pairs: Sequence[Pair], columns: Sequence[str]
+) -> pl.DataFrame:
+    """Each run that both sides of a pair made, with the baseline's `columns` as `their …`."""
+    runs = runs.select(*ALGORITHM, *_SHARED, *columns)
+    theirs = {name: f"baseline_{name}" for name in ALGORITHM} | {c: f"their {c}" for c in columns}
     full_name = pl.concat_str("baseline_strategy", "baseline_sampler", separator=" / ")
     return (
         pl.DataFrame(pairs, dict.fromkeys(Pair._fields, pl.String), orient="row")
@@ -69,34 +75,77 @@ def differences(runs: pl.DataFrame, pairs: Sequence[Pair], measure: str = "area"
             .then("baseline_sampler")
             .otherwise(full_name.str.strip_suffix(" / "))
         )
-        .join(runs.select(*ALGORITHM, *shared, measure), ALGORITHM)
-        .join(
-            runs.select(*ALGORITHM, *shared, measure).rename(theirs), [*Pair._fields[2:], *shared]
-        )
-        .select(*PAIR, *shared, difference=pl.col(measure) - pl.col("theirs"))
-        .sort(*PAIR, *shared)
+        .join(runs, ALGORITHM)
+        .join(runs.rename(theirs), [*Pair._fields[2:], *_SHARED])
+        .sort(*PAIR, *_SHARED)
     )
+
+
+def differences(runs: pl.DataFrame, pairs: Sequence[Pair], measure: str = "area") -> pl.DataFrame:
+    """The `difference`, algorithm minus baseline, on each problem and repetition that both ran."""
+    difference = pl.col(measure) - pl.col(f"their {measure}")
+    return _side_by_side(runs, pairs, [measure]).select(*PAIR, *_SHARED, difference=difference)
+
+
+def _overall_and_by_group(table: pl.DataFrame, value: str) -> pl.DataFrame:
+    by_group = estimate(table, value, [*PAIR, "group"])
+    overall = estimate(table, value, PAIR).with_columns(group=pl.lit("all"))
+    return pl.concat([by_group, overall], how="diagonal").sort(PAIR, maintain_order=True)
+
+
+def speedups(runs: pl.DataFrame, pairs: Sequence[Pair]) -> pl.DataFrame:
+    """How many times fewer evaluations reach the same targets, for each pair and group.
+
+    It is the geometric mean of the baseline's hitting time over the algorithm's, on each paired
+    run and target that either reached. A miss counts as the budget, which understates its cost.
+    """
+    both = _side_by_side(runs, pairs, ["budget", *HITS.values()])
+    ratios = []
+    for hit in HITS.values():
+        ours, theirs = pl.coalesce(hit, "budget"), pl.coalesce(f"their {hit}", "their budget")
+        reached = pl.col(hit).is_not_null() | pl.col(f"their {hit}").is_not_null()
+        # Where both start at the target, there was nothing to reach.
+        counted = both.filter(reached, pl.max_horizontal(ours, theirs) > 1)
+        ratios.append(counted.select(*PAIR, *_SHARED, ratio=(theirs / ours).log()))
+    columns = {"speedup": "mean", "speedup_low": "ci_low", "speedup_high": "ci_high"}
+    if (table := pl.concat(ratios)).is_empty():
+        return both.select(
+            *PAIR, "group", **dict.fromkeys(columns, pl.lit(None, pl.Float64))
+        ).clear()
+    found = _overall_and_by_group(table, "ratio")
+    return found.select(*PAIR, "group", **{new: pl.col(old).exp() for new, old in columns.items()})
+
+
+def is_first_question() -> pl.Expr:
+    """The rows over all functions against the Gaussian, or else against the first baseline."""
+    baseline = pl.col("baseline")
+    reference = (
+        pl.when((baseline == REFERENCE).any()).then(pl.lit(REFERENCE)).otherwise(baseline.min())
+    )
+    return (pl.col("group") == "all") & (baseline == reference.over(ALGORITHM))
 
 
 def verdicts(paired: pl.DataFrame, margin: float = MARGIN) -> pl.DataFrame:
     """A verdict for each pair of `differences`, over all functions and for each group.
 
-    The p-values are corrected over the whole table. An interval inside ±`margin` is two
-    one-sided tests of equivalence, each at 2.5%.
+    The p-values are corrected in two families: the rows of the first question, and the others. An
+    interval inside ±`margin` is two one-sided tests of equivalence, each at 2.5%.
     """
-    keys = [*PAIR, "group"]
-    by_group = estimate(paired, "difference", keys)
-    overall = estimate(paired, "difference", PAIR).with_columns(group=pl.lit("all"))
-    table = pl.concat([by_group, overall], how="diagonal").sort(PAIR, maintain_order=True)
-    # With one group, "all" repeats that group's test, and must not be counted as another.
-    repeats = (pl.col("group") == "all") & (pl.len().over(PAIR) == 2)
-    tests = table.select(pl.when(~repeats).then("p")).to_series().to_numpy()
+    table = _overall_and_by_group(paired, "difference")
+    # With one group, its row repeats the test of "all", and must not be counted as another.
+    repeats = (pl.col("group") != "all") & (pl.len().over(PAIR) == 2)
+    families = table.select(
+        first=pl.when(is_first_question()).then("p"),
+        second=pl.when(~is_first_question() & ~repeats).then("p"),
+    )
+    corrected = np.fmin(*(holm(family.to_numpy()) for family in families))
     adjusted = pl.col("p_adjusted")
     return (
-        table.with_columns(pl.Series("p_adjusted", holm(tests), nan_to_null=True))
-        .with_columns(p_adjusted=pl.when(repeats).then(adjusted.shift()).otherwise(adjusted))
+        table.with_columns(pl.Series("p_adjusted", corrected, nan_to_null=True))
+        .with_columns(p_adjusted=pl.when(repeats).then(adjusted.shift(-1)).otherwise(adjusted))
         .select(
-            *keys,
+            *PAIR,
+            "group",
             pl.col("mean").alias("difference"),
             "ci_low",
             "ci_high",
@@ -112,6 +161,16 @@ def verdicts(paired: pl.DataFrame, margin: float = MARGIN) -> pl.DataFrame:
     )
 
 
+def judge(runs: pl.DataFrame, asked: VerdictSettings) -> pl.DataFrame:
+    """The table of `COLUMNS`. `runs` need their hitting times. It is empty if none are paired."""
+    pairs = asked.pairs or reference_pairs(runs)
+    if (paired := differences(runs, pairs, asked.measure)).is_empty():
+        return COLUMNS.to_frame()
+    table, faster = verdicts(paired, asked.margin), speedups(runs, pairs)
+    table = table.join(faster, [*PAIR, "group"], "left", maintain_order="left")
+    return table.select(COLUMNS.names())
+
+
 def caveats(runs: pl.DataFrame) -> list[str]:
     """A warning if the paper's two rules for ρ meet where they can decide a verdict."""
     cell = "strategy", "dimension"
@@ -125,24 +184,5 @@ def caveats(runs: pl.DataFrame) -> list[str]:
     return [
         "As in the paper, CMA-ES takes ρ = E‖z‖ for gaussian, and the larger √n for other samplers "
         "of unit variance. That alone is worth up to 0.03 of area in 2-D and 0.01 in 3-D. To judge "
-        "the distribution alone, compare with scipy:norm, a Gaussian with ρ = √n."
+        "the distribution alone, use --protocol controlled."
     ]
-
-
-def sentence(table: pl.DataFrame, name: str) -> str:
-    """One sampler's `verdicts` over all functions, against the Gaussian or the first baseline."""
-    baselines = table["baseline"].to_list()
-    baseline = REFERENCE if REFERENCE in baselines else baselines[0]
-    rows = table.filter(baseline=baseline, group="all")
-    clauses: list[str] = []
-    for verdict, phrase in _PHRASES.items():
-        found = rows.filter(verdict=verdict).select("strategy", "difference").rows()
-        if found:
-            strategies = some([f"{strategy} ({gain:+.3f})" for strategy, gain in found], 8)
-            clauses.append(f"{phrase} {'it' if clauses else baseline} with {strategies}")
-    text = f"Over all functions, {name} is {'; '.join(clauses)}"
-    groups = table.filter(pl.col("group") != "all", baseline=baseline)["verdict"].to_list()
-    if len(groups) > rows.height:
-        wins, losses = groups.count("better"), groups.count("worse")
-        text += f"; by strategy and group, it wins {wins} and loses {losses} of {len(groups)}"
-    return f"{text}."

@@ -17,7 +17,6 @@ from ioh_mutations.store.manifest import Grid, Manifest
 from ioh_mutations.store.reader import settings_of
 from ioh_mutations.store.settings import Settings
 from ioh_mutations.text import names
-from ioh_mutations.text.progress import notify
 from ioh_mutations.text.ranges import parse_number, parse_ranges
 
 if TYPE_CHECKING:
@@ -126,13 +125,11 @@ def make_plan(
     if not all(strategy.owns_distribution for strategy in plan.strategies):
         for sampler in plan.samplers:
             samplers.trial_draw(sampler, dimensions)
-    for warning in dict.fromkeys(_doubts(plan)):
-        notify(f"Warning: {warning}")
     return plan
 
 
-def _doubts(plan: Plan) -> Iterator[str]:
-    """What the plan does that its author may not expect."""
+def doubts(plan: Plan) -> Iterator[str]:
+    """What a plan does that its author may not expect."""
     from ioh_mutations.problems.objectives import of_ioh
 
     for strategy in plan.strategies:

@@ -1,5 +1,8 @@
 """`ioh-mutations compare`."""
 
+import shlex
+import sys
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -10,11 +13,16 @@ from ioh_mutations.text.safe import printable
 
 @options.with_selection
 def command(
-    sampler: Annotated[
-        str,
-        typer.Argument(metavar="SAMPLER", help="Such as my_file.py:MySampler, or 'scipy:t(df=3)'."),
+    samplers: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="SAMPLER...", help="Such as my_file.py:MySampler, or 'scipy:t(df=3)'."
+        ),
     ],
-    out: options.Out,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The folder to write to. Required, except for a dry run."),
+    ] = None,
     baselines: Annotated[
         str | None,
         typer.Option(
@@ -39,19 +47,23 @@ def command(
     no_outputs: Annotated[
         bool, typer.Option("--no-outputs", help="Print the verdicts; write no report or upload.")
     ] = False,
-    form: analyze.Format = "table",
+    form: Annotated[
+        str | None,
+        typer.Option("--format", metavar="table|csv|json", help="Print every row, in this format."),
+    ] = None,
+    dry_run: options.DryRun = False,
+    overwrite: options.Overwrite = False,
 ) -> None:
-    """Run a sampler, and say where it is better or worse than the baselines.
+    """Run samplers, and say where they are better or worse than the baselines.
 
-    By default: four strategies, 24 functions, instances 1-15 and dimensions 2, 3 and 5.
+    By default: the controlled protocol, four strategies, 24 functions, instances 1-50 and
+    dimensions 2, 3 and 5.
     """
-    from ioh_mutations.report.formats import render
-    from ioh_mutations.text.progress import notify
     from ioh_mutations.workflows.comparison import compare
 
-    form = analyze.parse_format(form)
+    form = form and analyze.parse_format(form)
     found = compare(
-        sampler,
+        samplers,
         out,
         baselines=baselines,
         run_baselines=run_baselines,
@@ -60,17 +72,69 @@ def command(
         workers=workers,
         scheduler=scheduler,
         outputs=not no_outputs,
+        overwrite=overwrite,
+        dry_run=dry_run,
         **selection,
     )
-    print(render(found.verdicts, form), end="", flush=True)
+    if dry_run or out is None:
+        print(printable(found))
+        return
+    flags: dict[str, Any] = {"baselines": baselines, "measure": measure}
+    flags |= {
+        "run_baselines": run_baselines,
+        "margin": None if margin == 0.01 else margin,
+        **selection,
+    }
+    hints = _next_command(found, ["compare", *samplers], flags, out)
+    if found.report:
+        hints += [f"Report: {found.report}", f"Upload: {out / 'iohanalyzer'}"]
+        if not run_baselines:
+            hints.append("Add --run-baselines to have the baselines in the upload too.")
+    show_verdicts(found, form, measure or "area", hints)
+
+
+def show_verdicts(found: Any, form: str | None, measure: str, hints: list[str]) -> None:
+    """A summary in a terminal, and every row elsewhere. Exits with 1 if runs failed."""
+    from ioh_mutations.report import terminal
+    from ioh_mutations.report.formats import render
+    from ioh_mutations.text.progress import notify
+
+    brief = form is None and sys.stdout.isatty() and found.verdicts.height
+    if not brief:
+        print(render(found.verdicts, form or "table"), end="", flush=True)
     for warning in found.warnings:
         notify(f"Warning: {warning}")
-    if form == "table":
+    if brief:
+        print(f"\n{terminal.summary(found.verdicts, measure)}", flush=True)
+    elif form in (None, "table"):
         print(f"\n{printable(found.sentence)}", flush=True)
     else:
         notify(found.sentence)
-    if found.report:
-        notify(f"Report: {found.report}\nUpload: {out / 'iohanalyzer'}")
+    for hint in hints:
+        notify(hint)
     if found.failures:
         notify(f"Failed runs: {len(found.failures):,}. The same command tries them again.")
         raise typer.Exit(1)
+
+
+def _next_command(found: Any, words: list[str], flags: dict[str, Any], out: Path) -> list[str]:
+    """Twice the instances, if a verdict over all functions is undecided."""
+    from ioh_mutations.limits import MAX_INSTANCE
+    from ioh_mutations.results.matchup import Matchup
+    from ioh_mutations.text.ranges import spell_ranges
+
+    if found.verdicts.filter(group="all", verdict="undecided").is_empty():
+        return []
+    used = Matchup.read(out).instances
+    more = range(used[-1] + 1, min(used[-1] + max(len(used), 5), MAX_INSTANCE) + 1)
+    words = ["ioh-mutations", *words]
+    for key, value in (flags | {"instances": spell_ranges([*used, *more]), "out": out}).items():
+        if value is not None and value is not False:
+            words += ["--" + key.replace("_", "-"), *([] if value is True else [str(value)])]
+    # A long command goes on over several lines, as a shell reads it.
+    lines = [" "]
+    for word in map(shlex.quote, words):
+        if len(lines[-1]) + len(word) > 76:
+            lines[-1:] = [f"{lines[-1]} \\", "   "]
+        lines[-1] += f" {word}"
+    return ["More instances may settle what is undecided:", *lines]

@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from ioh_mutations.analysis.areas import areas
+from ioh_mutations.analysis.conclusions import sentence
 from ioh_mutations.analysis.coverage import algorithm_name
 from ioh_mutations.analysis.curves import ecdf
 from ioh_mutations.analysis.measures import MEASURES
@@ -16,9 +17,8 @@ from ioh_mutations.analysis.verdicts import (
     VerdictSettings,
     caveats,
     differences,
+    judge,
     reference_pairs,
-    sentence,
-    verdicts,
 )
 from ioh_mutations.report import plots, style
 from ioh_mutations.report.convergence import convergence
@@ -36,25 +36,29 @@ _MEANINGS = {
 }
 
 
-def write_report(results: Results, folder: Path, question: VerdictSettings) -> Path:
+def write_report(results: Results, folder: Path, asked: VerdictSettings) -> Path:
     """Write report.html, figures/ and tables/ into `folder`. `results` needs its curves."""
     runs, page = results.runs, Page(folder)
     legend = Legend(runs)
-    paired = differences(runs, question.pairs or reference_pairs(runs), question.measure)
-    table = verdicts(paired, question.margin) if paired.height else None
+    paired = differences(runs, asked.pairs or reference_pairs(runs), asked.measure)
+    table = judge(runs, asked) if paired.height else None
     with style.theme():
         blocks = [
-            *(_verdicts(page, legend, table, question) if table is not None else ()),
-            *_curves_and_areas(page, legend, runs, question.measure),
-            *(_map(page, legend, runs, paired, question) if paired.height else ()),
+            *(_verdicts(page, legend, table, asked) if table is not None else ()),
+            *_curves_and_areas(page, legend, runs, asked.measure),
+            *(_map(page, legend, runs, paired, asked) if paired.height else ()),
             *_functions(page, legend, runs),
             *_settings(page, runs, results.settings),
         ]
-    if question.subject and table is not None:
-        title, lead = f"{question.subject} against the baselines", sentence(table, question.subject)
+    if asked.subjects and table is not None:
+        title, lead = f"{', '.join(asked.subjects)} against the baselines", sentence(table)
     else:
-        title, lead = "Benchmark results", _leader(runs, table, question.measure)
+        title, lead = "Benchmark results", _leader(runs, table, asked.measure)
     return page.write(blocks, title=title, lead=lead, warnings=results.warnings + caveats(runs))
+
+
+def _sole_subject(asked: VerdictSettings) -> str | None:
+    return asked.subjects[0] if len(asked.subjects) == 1 else None
 
 
 def _leader(runs: pl.DataFrame, table: pl.DataFrame | None, measure: str) -> str:
@@ -75,19 +79,19 @@ def _leader(runs: pl.DataFrame, table: pl.DataFrame | None, measure: str) -> str
 def _verdicts(
     page: Page, legend: Legend, table: pl.DataFrame, asked: VerdictSettings
 ) -> Iterator[Block]:
-    shown = table.drop("sampler") if asked.subject else table
-    page.save("verdicts", shown)
+    shown = table.drop("sampler") if _sole_subject(asked) else table
+    page.save("verdicts", table if asked.subjects else table.select(*PAIR, pl.exclude(PAIR)))
     yield Block("heading", "Verdicts")
     yield Block(
         "text",
         f"A difference is in {asked.measure}, the algorithm minus its baseline, paired by "
         f"function, dimension and instance. Equivalent: its 95% interval lies within "
-        f"±{asked.margin:g}. Better or worse: its p-value, corrected for the whole table by Holm's "
+        f"±{asked.margin:g}. Better or worse: its p-value, corrected within its family by Holm's "
         "method, is under 0.05. Undecided: neither is shown; more instances may settle it.",
     )
     yield page.figure(
         "verdicts",
-        plots.verdict_plot(table, asked.margin, legend, asked.subject),
+        plots.verdict_plot(table, asked.margin, legend, _sole_subject(asked)),
         "Differences with their 95% intervals. The grey band is the margin of equivalence.",
     )
     text = [f"{v} {d:+.3f}" for v, d in table.select("verdict", "difference").rows()]
@@ -143,7 +147,7 @@ def _map(
     yield Block("heading", "Differences")
     yield page.figure(
         "differences",
-        plots.difference_map(cells.join(names, "function"), legend, asked.subject),
+        plots.difference_map(cells.join(names, "function"), legend, _sole_subject(asked)),
         f"The mean difference in {asked.measure} on each function and dimension: blue is better "
         "than the baseline, red worse, dark grey not run. Single cells are noisy, and not tested.",
     )

@@ -1,12 +1,11 @@
-"""The baselines that ship with the package: a summary of each run of the paper's campaign.
+"""The baselines that ship with the package: a summary of each run of the paper's selection.
 
-Each dimension has a Parquet file of runs and a JSON file of settings. A run keeps its own curve,
-so the curves and bands of any function can be made for any choice of instances.
+Each protocol and dimension has a Parquet file of runs and a JSON file of settings. A run keeps its
+own curve, so the curves and bands of any function can be made for any choice of instances.
 """
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -15,38 +14,45 @@ import polars as pl
 
 from ioh_mutations.analysis.measures import CURVE, CURVE_TIMES, HITS, MEASURES
 from ioh_mutations.problems.catalog import BBOB_NAMES, bbob_group
+from ioh_mutations.results.runs import DETAILS
 from ioh_mutations.store.settings import Settings
-from ioh_mutations.tables import IDENTITY, RUNS
+from ioh_mutations.tables import COUNTS, IDENTITY, RUNS, completed
 
 FOLDER = Path(__file__).with_name("baselines_data")
 # Whole numbers pack far better than floats. These are the steps in a unit of attainment.
 _AREA_STEPS = 1_000_000
 _CURVE_STEPS = 320  # twenty to a decade of precision
+_SIGMA_STEPS = 10  # to a decade
+_SIGMA_INSTANCES = 15  # of the Gaussian, whose σ is kept
 _PLAIN = (*IDENTITY, "budget", "evaluations", "stop", "restarts", "rho", *HITS.values())
 
 
-def descriptions() -> dict[int, dict[str, Any]]:
+def folder_of(protocol: str) -> Path:
+    return FOLDER if protocol == "paper" else FOLDER / protocol
+
+
+def descriptions(protocol: str = "paper") -> dict[int, dict[str, Any]]:
     """The selection, settings, versions and rebuilding command of each shipped dimension."""
-    found = [json.loads(path.read_text("utf-8")) for path in FOLDER.glob("*d.json")]
+    found = [json.loads(path.read_text("utf-8")) for path in folder_of(protocol).glob("*d.json")]
     return {each["dimension"]: each for each in sorted(found, key=lambda each: each["dimension"])}
 
 
 def fitting(settings: Settings) -> dict[int, dict[str, Any]]:
     """The `descriptions` of the dimensions that ran under these settings, with whatever seed."""
-    ours = asdict(settings)
+    indifferent = {"seed": settings.seed, "every_improvement": settings.every_improvement}
+    if settings.protocol == "controlled":  # no run of its baselines is ever stopped early
+        indifferent["early_stop"] = settings.early_stop
     return {
         dimension: shipped
-        for dimension, shipped in descriptions().items()
-        if all(shipped["settings"][key] == ours[key] for key in ("budget", "engine", "early_stop"))
+        for dimension, shipped in descriptions(settings.protocol).items()
+        if Settings.stored(shipped["settings"] | indifferent) == settings
     }
 
 
-def read(dimensions: Sequence[int], *conditions: pl.Expr) -> pl.DataFrame:
+def read(dimensions: Sequence[int], *conditions: pl.Expr, protocol: str = "paper") -> pl.DataFrame:
     """The shipped runs that meet the conditions, as `runs.load` gives them with curves."""
-    return pl.concat(
-        _unpack(pl.read_parquet(FOLDER / f"{dimension}d.parquet", glob=False).filter(*conditions))
-        for dimension in dimensions
-    )
+    paths = (folder_of(protocol) / f"{dimension}d.parquet" for dimension in dimensions)
+    return pl.concat(_unpack(pl.read_parquet(p, glob=False).filter(*conditions)) for p in paths)
 
 
 def write(runs: pl.DataFrame, description: dict[str, Any], folder: Path) -> Path:
@@ -65,8 +71,13 @@ def _pack(runs: pl.DataFrame) -> pl.DataFrame:
     length = np.searchsorted(CURVE_TIMES, runs["budget"].to_numpy().max()) + 1
     levels = np.round(runs["curve"].to_numpy()[:, :length] * _CURVE_STEPS).astype(np.int16)
     rises = np.diff(levels, axis=1, prepend=np.int16(0))
+    typical = (pl.col("sampler") == "gaussian") & (pl.col("instance") <= _SIGMA_INSTANCES)
+    exponents = pl.col("trace_sigma").list.eval((pl.element().log10() * _SIGMA_STEPS).round())
     return runs.select(
         *_PLAIN,
+        "scale",
+        *COUNTS,
+        pl.when(typical).then(exponents.cast(pl.List(pl.Int16))).alias("sigma_exponents"),
         (pl.col(MEASURES) * _AREA_STEPS).round().cast(pl.Int32),
         *(pl.Series(f"rise {t}", rise) for t, rise in zip(CURVE_TIMES, rises.T, strict=False)),
     )
@@ -78,8 +89,12 @@ def _unpack(packed: pl.DataFrame) -> pl.DataFrame:
     rises[:, :length] = packed.select(f"rise {t}" for t in CURVE_TIMES[:length]).to_numpy()
     groups = {function: bbob_group(function) for function in BBOB_NAMES}
     function = pl.col("function")
-    return packed.select(
+    if "sigma_exponents" in packed:  # the paper's files hold none of the details
+        sigmas = pl.col("sigma_exponents").list.eval(10 ** (pl.element() / _SIGMA_STEPS))
+        packed = packed.with_columns(trace_sigma=sigmas.cast(RUNS["trace_sigma"]))
+    return completed(packed).select(
         *_PLAIN,
+        *DETAILS,
         pl.col(MEASURES) / _AREA_STEPS,
         function_name=function.replace_strict(BBOB_NAMES, return_dtype=RUNS["function_name"]),
         group=function.replace_strict(groups, return_dtype=RUNS["group"]),

@@ -1,7 +1,8 @@
-"""A sampler against its baselines: what was asked, and the runs that answer it."""
+"""Samplers against their baselines: what was asked, and the runs that answer it."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
+from itertools import product
 from pathlib import Path
 
 import polars as pl
@@ -27,7 +28,7 @@ OTHER_SEED = "other-seed"
 class Matchup:
     """The latest comparison in a folder. It is saved there, so that `report` can repeat it."""
 
-    sampler: str
+    samplers: list[str]
     baselines: list[str]
     strategies: list[str]
     functions: list[int]
@@ -37,6 +38,7 @@ class Matchup:
     measure: str
     margin: float
     shipped: list[str]  # the baselines whose shipped runs may be used
+    notes: list[str] = field(default_factory=list)  # warnings that come from the plan
 
     def save(self, folder: Path) -> None:
         write_whole(folder / RECORD, (json.dumps(asdict(self)) + "\n").encode())
@@ -44,11 +46,14 @@ class Matchup:
     @staticmethod
     def read(folder: Path) -> "Matchup":
         try:
-            saved = Matchup(**json.loads(read_text(folder / RECORD)))
+            record = dict(json.loads(read_text(folder / RECORD)))
+            if "sampler" in record:  # as format 1 has it
+                record["samplers"] = [record.pop("sampler")]
+            saved = Matchup(**record)
             check_measure(saved.measure)
             positive_number("margin", saved.margin)
             RUNS.to_frame().filter(saved.selected(), saved.is_baseline())
-            saved.question()
+            saved.verdict_settings()
         except (ValueError, TypeError, RecursionError, pl.exceptions.PolarsError):
             raise InputError(
                 f"{folder / RECORD} is damaged. Run compare again, or delete the file."
@@ -56,13 +61,16 @@ class Matchup:
         return saved
 
     @property
-    def subject(self) -> str:
-        """The sampler's name in the report."""
-        return f"{self.sampler} (new)" if self.sampler in self.baselines else self.sampler
+    def subjects(self) -> dict[str, str]:
+        """Each sampler's name in the report."""
+        return {name: f"{name} (new)" if name in self.baselines else name for name in self.samplers}
 
-    def question(self) -> VerdictSettings:
-        pairs = [Pair(s, self.subject, s, b) for s in self.strategies for b in self.baselines]
-        return VerdictSettings(self.measure, self.margin, self.subject, pairs)
+    def verdict_settings(self) -> VerdictSettings:
+        subjects = list(self.subjects.values())
+        pairs = [
+            Pair(s, new, s, b) for s, new, b in product(self.strategies, subjects, self.baselines)
+        ]
+        return VerdictSettings(self.measure, self.margin, subjects, pairs)
 
     def shipped_for(self, baseline: str, settings: Settings) -> dict[int, dict]:
         """The descriptions of the dimensions in which this baseline's shipped runs may stand in."""
@@ -72,7 +80,7 @@ class Matchup:
             if dimension in self.dimensions
             and baseline in self.shipped
             and baseline in shipped["samplers"]
-            and (baseline, settings.seed) != (self.sampler, shipped["settings"]["seed"])
+            and not (baseline in self.samplers and settings.seed == shipped["settings"]["seed"])
         }
 
     def selected(self) -> pl.Expr:
@@ -91,16 +99,21 @@ class Matchup:
         """The selected runs: those in the folder, and shipped ones for baselines that it lacks."""
         store = Store.open(folder)
         results = load({"this folder": store}, curves=True)
-        runs = results.runs.with_columns(pl.col("sampler").replace(self.sampler, self.subject))
+        runs = results.runs.with_columns(pl.col("sampler").replace(self.subjects))
         runs = runs.filter(
-            self.selected(), self.is_baseline() | (pl.col("sampler") == self.subject)
+            self.selected(),
+            self.is_baseline() | pl.col("sampler").is_in(list(self.subjects.values())),
         )
-        notes, settings = results.notes, {"comparison": self._description(), **results.settings}
+        notes, settings = (
+            results.notes + self.notes,
+            {"comparison": self._description(), **results.settings},
+        )
 
         others = []
-        if self.subject != self.sampler and is_store(folder / OTHER_SEED):
+        repeated = [name for name in self.samplers if name in self.baselines]
+        if repeated and is_store(folder / OTHER_SEED):
             second = load({OTHER_SEED: Store.open(folder / OTHER_SEED)}, curves=True)
-            others.append(second.runs.filter(self.selected(), sampler=self.sampler))
+            others.append(second.runs.filter(self.selected(), pl.col("sampler").is_in(repeated)))
             notes, settings = notes + second.notes, settings | second.settings
         runs = pl.concat([runs, *others])
 
@@ -108,7 +121,10 @@ class Matchup:
         for dimension in self.dimensions:
             if names := [name for name in usable if dimension in usable[name]]:
                 shipped = baselines.read(
-                    [dimension], self.selected(), pl.col("sampler").is_in(names)
+                    [dimension],
+                    self.selected(),
+                    pl.col("sampler").is_in(names),
+                    protocol=store.manifest.settings.protocol,
                 )
                 shipped = shipped.join(runs.select(IDENTITY), IDENTITY, how="anti")
                 if shipped.height:
@@ -125,5 +141,5 @@ class Matchup:
         return {
             key: spell_ranges(value) if key in ranges else value
             for key, value in asdict(self).items()
-            if key != "shipped"
+            if key not in ("shipped", "notes")
         }

@@ -10,19 +10,18 @@ from typing import Any
 
 import polars as pl
 
-from ioh_mutations.analysis.coverage import algorithm_name, coverage_warnings, some
+from ioh_mutations.analysis.coverage import algorithm_name, coverage_warnings, lost_runs, some
 from ioh_mutations.analysis.measures import summarise, with_areas
 from ioh_mutations.errors import InputError
 from ioh_mutations.limits import MAX_BUDGET_PER_DIMENSION
 from ioh_mutations.logs.values import UNSTATED
 from ioh_mutations.store.reader import Store, is_store
-from ioh_mutations.tables import ALGORITHM, FORMAT_1, IDENTITY, RunSource
+from ioh_mutations.tables import ALGORITHM, COUNTS, FORMAT_1, IDENTITY, RunSource
 from ioh_mutations.text.ranges import parse_number
 
 PathLike = str | os.PathLike[str]
-_COLUMNS = [
-    name for name in (*FORMAT_1, "protocol") if name not in ("best_x", "f_opt", "precision")
-]
+_COLUMNS = [name for name in (*FORMAT_1, "protocol") if name not in ("best_x", "f_opt")]
+DETAILS = ("scale", *COUNTS, "trace_sigma")
 _FIRST_SPARE_NUMBER = 1_000_001
 _TRACE_POINTS = 1_000_000  # handled at a time: more is slower, as well as larger
 
@@ -68,7 +67,7 @@ def open_sources(
 def load(
     sources: Mapping[str, RunSource], *, curves: bool = False, budget: int | str | None = None
 ) -> Results:
-    """Summarise every run once. `curves` adds ECDF curves and hitting times.
+    """Summarise every run once. `curves` adds ECDF curves, hitting times and the `DETAILS`.
 
     `budget`, per dimension, is for logs that state none.
     """
@@ -85,6 +84,8 @@ def load(
     tables = _by_protocol(_renumbered(tables, warnings))
     # In one order, sums come out the same to the last bit however the runs were stored.
     runs = _combine(tables, warnings).drop("code", "suite", "protocol").sort(IDENTITY)
+    warnings += lost_runs(runs)
+    runs = runs.drop("precision")
     unstated = runs["budget"].is_null()
     runs = with_areas(runs)
     if unstated.any():
@@ -99,7 +100,7 @@ def load(
 
 def _read(source: RunSource, curves: bool, budget: int | None) -> pl.DataFrame:
     parts = []
-    for chunk in source.chunks(_COLUMNS):
+    for chunk in source.chunks([*_COLUMNS, *DETAILS] if curves else _COLUMNS):
         if budget is not None:
             stated = pl.col("budget").fill_null(pl.col("dimension").cast(pl.Int64) * budget)
             chunk = chunk.with_columns(stated)

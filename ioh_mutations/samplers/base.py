@@ -20,6 +20,7 @@ class NamedSampler(ABC):
 
     name: str
     fingerprint = ""  # a digest of the user's code inside, if there is any
+    states_its_norm = False  # whether the user's code inside has an `expected_norm`
     token = ""  # tells apart loads of user's code, so that none gets the estimates of another
 
     @abstractmethod
@@ -77,6 +78,7 @@ class Wrapper(NamedSampler):
     def __init__(self, name: str, parts: Sequence[NamedSampler]) -> None:
         self.name, self.parts = name, tuple(parts)
         self.fingerprint = "-".join(part.fingerprint for part in parts if part.fingerprint)
+        self.states_its_norm = any(part.states_its_norm for part in parts)
         self.token = "".join(part.token for part in parts)
 
     def check(self, n: int) -> None:

@@ -3,8 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from ioh_mutations.campaign.plan import make_plan
+from ioh_mutations.campaign.plan import doubts, make_plan
 from ioh_mutations.errors import InputError
+from ioh_mutations.text.progress import notify
 
 
 def run(
@@ -42,6 +43,8 @@ def run(
         im.run(out="results", strategies="cma", samplers=["gaussian", "laplace"], dims=[2, 5])
     """
     plan = make_plan(file=file, preset=preset, folder=out, rehearse=workers != 1, **selection)
+    for doubt in dict.fromkeys(doubts(plan)):
+        notify(f"Warning: {doubt}")
     if dry_run:
         from ioh_mutations.campaign.forecast import forecast
 

@@ -1,34 +1,27 @@
-"""`compare`: run a sampler, and whichever baselines are not shipped, and give the verdicts."""
+"""`compare`: run samplers, and whichever baselines are not shipped, and give the verdicts."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import product
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
+from ioh_mutations.analysis.conclusions import sentence
 from ioh_mutations.analysis.measures import check_measure
-from ioh_mutations.analysis.verdicts import MARGIN, caveats, differences, sentence, verdicts
-from ioh_mutations.campaign.plan import Plan, make_plan
+from ioh_mutations.analysis.verdicts import COLUMNS, MARGIN, caveats, judge
+from ioh_mutations.campaign.plan import Plan, doubts, make_plan
 from ioh_mutations.errors import InputError, positive_number
-from ioh_mutations.limits import MAX_INSTANCE
-from ioh_mutations.results.matchup import OTHER_SEED, Matchup
+from ioh_mutations.results.matchup import Matchup
 from ioh_mutations.results.runs import PathLike
-from ioh_mutations.store.reader import FailedRun
+from ioh_mutations.store.reader import FailedRun, settings_of
+from ioh_mutations.store.settings import DECLARATIONS
 from ioh_mutations.store.writer import open_writer
 from ioh_mutations.text.progress import notify
-from ioh_mutations.text.ranges import parse_ranges
+from ioh_mutations.workflows.baseline_plans import plans_for
 
-DEFAULTS = {"instances": "1-15", "dims": "2,3,5"}
-_Block = tuple[tuple[int, ...], ...]  # the positions chosen on each axis
-_COLUMNS = pl.Schema(
-    {
-        **dict.fromkeys(("strategy", "baseline", "group"), pl.String()),
-        **dict.fromkeys(("difference", "ci_low", "ci_high", "p_adjusted"), pl.Float64()),
-        "verdict": pl.String(),
-    }
-)
+# Fifty instances narrow an interval over all functions to under half of the margin.
+_INSTANCES = {"controlled": "1-50", "paper": "1-15"}
 
 
 @dataclass(frozen=True)
@@ -36,7 +29,7 @@ class Comparison:
     """What `compare` found."""
 
     sentence: str
-    verdicts: pl.DataFrame  # a row for each strategy, baseline and group
+    verdicts: pl.DataFrame  # a row for each strategy, sampler, baseline and group
     report: Path | None  # None if no outputs were written
     warnings: list[str]
     failures: list[FailedRun]
@@ -47,7 +40,7 @@ class Comparison:
 
 def compare(
     sampler: Any,
-    out: PathLike,
+    out: PathLike | None = None,
     *,
     baselines: Any = None,
     run_baselines: bool = False,
@@ -57,133 +50,141 @@ def compare(
     scheduler: Any = None,
     outputs: bool = True,
     progress: bool = True,
+    overwrite: bool = False,
+    dry_run: bool = False,
     **selection: Any,
-) -> Comparison:
-    """Compare `sampler`, a name or an object, with the baselines. The runs are kept in `out`.
+) -> Any:
+    """Say where a sampler is better or worse than the baselines, as `ioh-mutations compare` does.
 
-    `selection` takes the flags of `run` by name: strategies, functions, problems, instances, dims,
-    budget, repetitions, seed, engine and early_stop. `baselines` are the paper's six unless given.
-    Shipped runs stand in for them where the settings allow, unless `run_baselines`.
+    Args:
+        sampler: A name or an object, or a list of them.
+        out: The folder that keeps the runs, the report and the upload.
+        baselines: The samplers to compare with; the paper's six by default.
+        run_baselines: Run them even where shipped runs could stand in, to have them in the upload.
+        measure: "area", "log-area" or "paper-area".
+        margin: A difference in area within this counts as equivalent.
+        workers, scheduler, outputs, progress, overwrite, dry_run, selection: As for `run`. The
+            protocol is "controlled", unless the folder was begun under another.
+
+    Returns:
+        A `Comparison`; or after a dry run, the forecast as text.
+
+    Example:
+        found = im.compare(scipy.stats.t(5), "verdict", strategies="cma", dims=[5, 10])
+        found.verdicts.filter(group="all")
     """
-    folder, measure = Path(out).expanduser(), check_measure(measure)
-    if positive_number("The margin", margin) >= 1:
-        raise InputError(f"The margin must be below 1, as areas are, not {margin!r}.")
+    measure, margin = check_measure(measure), checked_margin(margin)
     if "samplers" in selection:
         if baselines is not None:
             raise InputError("samplers is another name for baselines. Give only one of them.")
         baselines = selection.pop("samplers")
     if sampler is None:
         raise InputError("Give a sampler to compare.")
-    plan = make_plan(defaults=DEFAULTS, samplers=sampler, rehearse=workers != 1, **selection)
-    if len(plan.samplers) > 1:
-        raise InputError(
-            "Compare one sampler at a time. Those to set it against go in --baselines."
-        )
-    for strategy in plan.strategies:
-        if strategy.owns_distribution:
-            raise InputError(f"{strategy.name} takes no sampler. Leave it out of the strategies.")
-    rivals = make_plan(
-        defaults=DEFAULTS, samplers=baselines, rehearse=workers != 1, **selection
-    ).samplers
-    matchup = Matchup(
-        plan.samplers[0].name,
-        [rival.name for rival in rivals],
-        [strategy.name for strategy in plan.strategies],
-        list(plan.grid.functions),
-        list(plan.dimensions),
-        list(plan.instances),
-        plan.repetitions,
-        measure,
-        float(margin),
-        [rival.name for rival in rivals if not (run_baselines or rival.fingerprint)],
+    if out is None and not dry_run:
+        raise InputError("Give a folder for the results, as in --out verdict.")
+    folder = Path("" if out is None else out).expanduser()
+    plan, rivals = (
+        comparison_plan(out, samplers=each, rehearse=workers != 1, **selection)
+        for each in (sampler, baselines)
     )
+    matchup = new_matchup(plan, rivals.samplers, measure, margin, run_baselines)
+    parts = list(plans_for(plan, rivals.samplers, matchup, folder))
+    if dry_run:
+        from ioh_mutations.campaign.forecast import forecast_together
 
-    from ioh_mutations.campaign.runner import run_plan
+        placed = [(part, None if out is None else place) for part, place in parts]
+        return forecast_together(placed, workers, None, overwrite)
 
-    failures: list[FailedRun] = []
-    finished = 0
-    for part, place in _plans(plan, rivals, matchup, folder):
-        if progress:
-            notify(f"Running {', '.join(each.name for each in part.samplers)} in {place}.")
-        done = run_plan(part, place, workers=workers, scheduler=scheduler, progress=progress)
-        failures += done.failures
-        finished += done.ran + done.skipped
-        if not finished:
-            return _no_verdict(failures)
+    from ioh_mutations.campaign.runner import open_executor
+
+    with open_executor(workers, scheduler) as executor:
+        finished, failures = run_parts(parts, executor, progress, overwrite)
+    if not finished:
+        return _no_verdict(failures)
     with open_writer(folder, plan.manifest):  # for its lock
         matchup.save(folder)
         return _judge(matchup, folder, failures, outputs)
 
 
+def checked_margin(margin: Any) -> float:
+    if (checked := positive_number("The margin", margin)) >= 1:
+        raise InputError(f"The margin must be below 1, as areas are, not {margin!r}.")
+    return checked
+
+
+def comparison_plan(out: PathLike | None, **selection: Any) -> Plan:
+    """`make_plan` with the defaults of a comparison in the folder `out`."""
+    begun = None if out is None else settings_of(Path(out))
+    protocol = selection.get("protocol") or (begun.protocol if begun else "controlled")
+    protocol = DECLARATIONS["protocol"].read(protocol)
+    defaults = {"protocol": protocol, "instances": _INSTANCES[protocol], "dims": "2,3,5"}
+    plan = make_plan(defaults=defaults, folder=None if out is None else Path(out), **selection)
+    for strategy in plan.strategies:
+        if strategy.owns_distribution:
+            raise InputError(f"{strategy.name} takes no sampler. Leave it out of the strategies.")
+    return plan
+
+
+def new_matchup(
+    plan: Plan, rivals: Sequence[Any], measure: str, margin: float, run_baselines: bool
+) -> Matchup:
+    return Matchup(
+        samplers=[sampler.name for sampler in plan.samplers],
+        baselines=[rival.name for rival in rivals],
+        strategies=[strategy.name for strategy in plan.strategies],
+        functions=list(plan.grid.functions),
+        dimensions=list(plan.dimensions),
+        instances=list(plan.instances),
+        repetitions=plan.repetitions,
+        measure=measure,
+        margin=margin,
+        shipped=[rival.name for rival in rivals if not (run_baselines or rival.fingerprint)],
+        notes=list(dict.fromkeys([*doubts(plan), *_norms_set_aside(plan, rivals)])),
+    )
+
+
+def _norms_set_aside(plan: Plan, rivals: Sequence[Any]) -> Iterator[str]:
+    if any(each.setting("scale") == "matched" and hasattr(each, "rho") for each in plan.strategies):
+        for sampler in (*plan.samplers, *rivals):
+            if sampler.states_its_norm:
+                yield (
+                    f"The expected_norm of {sampler.name} is set aside: its scale is matched to "
+                    "the Gaussian's, and CMA-ES keeps the Gaussian's ρ. cma(scale=given) uses it."
+                )
+
+
+def run_parts(
+    parts: Sequence[tuple[Plan, Path]], executor: Any, progress: bool, overwrite: bool
+) -> tuple[int, list[FailedRun]]:
+    """The number of finished runs, and the failures. It stops if the first plan finishes none."""
+    from ioh_mutations.campaign.runner import run_plan
+
+    finished, failures = 0, []
+    for part, place in parts:
+        if progress:
+            notify(f"Running {', '.join(each.name for each in part.samplers)} in {place}.")
+        done = run_plan(part, place, executor=executor, progress=progress, overwrite=overwrite)
+        finished += done.ran + done.skipped
+        failures += done.failures
+        if not finished:
+            break
+    return finished, failures
+
+
 def _no_verdict(failures: list[FailedRun]) -> Comparison:
     return Comparison(
-        "There is no verdict: the runs failed.", _COLUMNS.to_frame(), None, [], failures
+        "There is no verdict: the runs failed.", COLUMNS.to_frame(), None, [], failures
     )
 
 
 def _judge(matchup: Matchup, folder: Path, failures: list[FailedRun], outputs: bool) -> Comparison:
-    results, question = matchup.gather(folder), matchup.question()
-    paired = differences(results.runs, question.pairs, question.measure)
-    if paired.is_empty():
+    results, asked = matchup.gather(folder), matchup.verdict_settings()
+    if (table := judge(results.runs, asked)).is_empty():
         return _no_verdict(failures)
-    table, report = verdicts(paired, question.margin), None
+    report = None
     if outputs:
         from ioh_mutations.workflows.outputs import write_results
 
-        report = write_results(results, folder, question)[1]
-    lead, warnings = sentence(table, matchup.subject), results.warnings + caveats(results.runs)
-    return Comparison(lead, table.select(_COLUMNS.names()), report, warnings, failures)
-
-
-def _plans(
-    plan: Plan, rivals: Sequence[Any], matchup: Matchup, folder: Path
-) -> Iterator[tuple[Plan, Path]]:
-    """The sampler's plan, then plans for the baseline runs that are not shipped; with folders."""
-    yield plan, folder
-    other_seed = replace(plan, settings=replace(plan.settings, seed=plan.settings.seed ^ 1))
-    for is_itself, whole, place in ((False, plan, folder), (True, other_seed, folder / OTHER_SEED)):
-        ours = tuple(rival for rival in rivals if (rival.name == matchup.sampler) == is_itself)
-        axes = {
-            "strategies": plan.strategies,
-            "samplers": ours,
-            "dimensions": plan.dimensions,
-            "families": plan.families,
-        }
-        for block in _blocks(_unshipped(replace(plan, samplers=ours), matchup)):
-            chosen: dict[str, Any] = {
-                axis: tuple(items[index] for index in indices)
-                for (axis, items), indices in zip(axes.items(), block, strict=True)
-            }
-            yield replace(whole, **chosen), place
-
-
-def _unshipped(plan: Plan, matchup: Matchup) -> Iterator[tuple[int, ...]]:
-    """The positions in `plan` of each strategy, sampler, dimension and function still to run."""
-    for b, baseline in enumerate(plan.samplers):
-        usable = matchup.shipped_for(baseline.name, plan.settings)
-        for d, dimension in enumerate(plan.dimensions):
-            shipped = set()
-            if (have := usable.get(dimension)) and plan.repetitions == 1:
-                functions, instances = (
-                    parse_ranges(key, have[key], 1, MAX_INSTANCE)
-                    for key in ("functions", "instances")
-                )
-                if set(plan.instances) <= set(instances):
-                    shipped = set(product(have["strategies"], functions))
-            for (s, strategy), (f, family) in product(
-                enumerate(plan.strategies), enumerate(plan.families)
-            ):
-                if (strategy.name, family.id) not in shipped:
-                    yield s, b, d, f
-
-
-def _blocks(cells: Iterator[tuple[int, ...]]) -> list[_Block]:
-    """Cover the cells of a grid exactly with few blocks, since each block starts workers anew."""
-    blocks: list[_Block] = [tuple((index,) for index in cell) for cell in sorted(cells)]
-    for _ in range(len(blocks[0]) if blocks else 0):
-        # Join the blocks that differ only in their last axis, and turn that axis to the front.
-        joined: dict[_Block, list[int]] = {}
-        for block in blocks:
-            joined.setdefault(block[:-1], []).extend(block[-1])
-        blocks = [(tuple(sorted(last)), *rest) for rest, last in joined.items()]
-    return blocks
+        report = write_results(results, folder, asked)[1]
+    warnings = results.warnings + caveats(results.runs)
+    return Comparison(sentence(table), table, report, warnings, failures)

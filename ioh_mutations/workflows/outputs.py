@@ -28,11 +28,11 @@ def write_outputs(folder: PathLike) -> list[Path]:
     return write_results(results, Path(folder), VerdictSettings())
 
 
-def write_results(results: Results, folder: Path, question: VerdictSettings) -> list[Path]:
+def write_results(results: Results, folder: Path, asked: VerdictSettings) -> list[Path]:
     """The same for these `results`. The zips hold the campaign in `folder`."""
     table = folder / "areas.csv"
-    table.write_bytes(as_csv(areas(results.runs, measure=question.measure)).encode())
-    page = write_report(results, folder, question)
+    table.write_bytes(as_csv(areas(results.runs, measure=asked.measure)).encode())
+    page = write_report(results, folder, asked)
     return [table, page, *export_iohanalyzer([Store.open(folder)], folder / "iohanalyzer")]
 
 
@@ -58,13 +58,13 @@ def report(
         folder = first if first.is_dir() else first.with_name(f"{first.stem}-report")
     if len(sources) == 1 and is_store(first) and (first / RECORD).exists():
         matchup = Matchup.read(first)
-        results, question = matchup.gather(first), matchup.question()
+        results, asked = matchup.gather(first), matchup.verdict_settings()
     else:
-        results, question = load(sources, curves=True, budget=budget), VerdictSettings()
-    question = replace(question, measure=measure or question.measure)
+        results, asked = load(sources, curves=True, budget=budget), VerdictSettings()
+    asked = replace(asked, measure=measure or asked.measure)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        return write_report(results, folder, question), results.warnings
+        return write_report(results, folder, asked), results.warnings
     except (PermissionError, FileExistsError, NotADirectoryError, IsADirectoryError) as error:
         raise InputError(
             f"Cannot write {error.filename}: {error.strerror}. Choose another folder with --out."

@@ -7,8 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from ioh_mutations.analysis.statistics import estimate, holm
-from ioh_mutations.analysis.verdicts import Pair, differences, reference_pairs, sentence, verdicts
+from ioh_mutations.analysis.conclusions import sentence, wins_and_losses
+from ioh_mutations.analysis.measures import HITS
+from ioh_mutations.analysis.statistics import estimate, holm, means
+from ioh_mutations.analysis.verdicts import Pair, differences, reference_pairs, speedups, verdicts
 
 
 def design(values):
@@ -42,7 +44,7 @@ def test_repetitions_of_an_instance_count_as_one_observation():
 
 def test_functions_are_fixed_strata_with_welchs_degrees_of_freedom():
     rng = np.random.default_rng(2)
-    a, b = rng.normal(50, 1, 7), rng.normal(-49, 3, 7)
+    a, b = rng.normal(50, 1, 4), rng.normal(-49, 3, 4)
     assert_same(design([a[:, None], b[:, None]]), stats.ttest_ind(a, -b, equal_var=False), 0.5)
 
 
@@ -92,7 +94,11 @@ def test_each_verdict_is_given_where_it_is_due():
     expected = ["better", "worse", "equivalent", "equivalent", "undecided", "undecided"]
     assert table["verdict"].to_list() == expected
     assert table["p_adjusted"][3] < 0.05  # real, but within the margin
-    assert "new is undecided against gaussian with es" in sentence(table, "new")
+    assert "new is undecided against gaussian with es" in sentence(table)
+    assert wins_and_losses(table) == [
+        f"Other wins: es on group 1 ({table['difference'][0]:+.3f}).",
+        f"Other losses: es on group 2 ({table['difference'][1]:+.3f}).",
+    ]
 
 
 def test_one_group_is_one_paired_t_test_on_the_problems_that_both_ran():
@@ -148,3 +154,60 @@ def test_a_mean_within_the_margin_is_not_enough_for_equivalence(side):
     near, far = sorted(np.abs(stats.ttest_1samp(pairs["difference"], 0).confidence_interval()))
     assert near < 0.01 < far
     assert set(verdicts(pairs)["verdict"]) == {"undecided"}
+
+
+def test_functions_that_share_their_instances_give_the_interval_clustered_by_instance():
+    rng = np.random.default_rng(3)
+    values = (
+        rng.normal(0.3, 1, (1, 12, 1)) + rng.normal(0, 1, (6, 12, 1)) + rng.normal(0, 9, (6, 1, 1))
+    )
+    assert_same(design(values), stats.ttest_1samp(values.mean(axis=(0, 2)), 0))
+
+
+@pytest.mark.parametrize("shared", [0, 0.5])
+def test_intervals_cover_the_truth_whether_or_not_functions_share_their_instances(shared):
+    rng = np.random.default_rng(4)
+    values = shared * rng.normal(size=(1, 15, 2000)) + rng.normal(size=(24, 15, 2000))
+    runs = pl.DataFrame(list(product(range(24), range(15))), ["function", "instance"], orient="row")
+    runs = runs.with_columns(dimension=2, repetition=1, strategy=pl.lit("es"))
+    low, high = means(runs, values.reshape(-1, 2000), ["strategy"]).interval()
+    assert 0.94 <= np.mean((low < 0) & (high > 0)) <= 0.98
+
+
+def test_the_first_question_is_a_family_of_its_own():
+    runs = paired([0.04, 0.03], [0.03, 0.03])
+    runs = pl.concat([runs, runs.filter(sampler="gaussian").with_columns(sampler=pl.lit("cauchy"))])
+    runs = pl.concat([runs, runs.with_columns(strategy=pl.lit("other"))])
+    pairs = [Pair(s, "new", s, b) for s in ("es", "other") for b in ("cauchy", "gaussian")]
+    table = verdicts(found := differences(runs, pairs))
+    first = (pl.col("group") == "all") & (pl.col("baseline") == "gaussian")
+    overall, groups = (
+        estimate(found, "difference", ["strategy", "baseline", *by])["p"] for by in ([], ["group"])
+    )
+    assert table.filter(first)["p_adjusted"].to_list() == pytest.approx(
+        [2 * overall[0]] * 2, abs=0, rel=1e-6
+    )
+    assert table.filter(~first)["p_adjusted"].min() == pytest.approx(
+        10 * min(*overall, *groups), abs=0, rel=1e-6
+    )
+
+
+def timed(times):
+    """`times[sampler][instance]` is when that run reached the first target; it reached no other."""
+    rows = [(name, k, t) for name, each in times.items() for k, t in enumerate(each)]
+    first, *others = HITS.values()
+    runs = pl.DataFrame(rows, {"sampler": str, "instance": int, first: int}, orient="row")
+    runs = runs.with_columns(
+        **dict.fromkeys(others, pl.lit(None, int)), strategy=pl.lit("es"), group=pl.lit("1"),
+        function=1, dimension=2, repetition=1, budget=1000,
+    )  # fmt: skip
+    return speedups(runs, [Pair("es", "new", "es", "old")]).filter(group="all")
+
+
+def test_the_speedup_is_a_geometric_mean_in_which_a_miss_costs_the_budget():
+    found = timed({"new": [10, 50, None, 250, None, 1], "old": [40, 100, 500, None, None, 1]})
+    test = stats.ttest_1samp(np.log([4, 2, 0.5, 4]), 0)
+    assert found["speedup", "speedup_low", "speedup_high"].row(0) == pytest.approx(
+        (2, *np.exp(test.confidence_interval()))
+    )
+    assert timed({"new": [None], "old": [None]}).is_empty()

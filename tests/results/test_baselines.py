@@ -8,19 +8,26 @@ from ioh_mutations.analysis.curves import ecdf
 from ioh_mutations.analysis.verdicts import differences, reference_pairs, verdicts
 from ioh_mutations.campaign.plan import make_plan
 from ioh_mutations.results import baselines
+from ioh_mutations.store.settings import PROTOCOLS
 from ioh_mutations.tables import IDENTITY
 
 
 def test_they_are_small_and_fit_the_default_comparison():
-    assert sum(path.stat().st_size for path in baselines.FOLDER.iterdir()) < 20_000_000
+    assert sum(path.stat().st_size for path in baselines.FOLDER.rglob("*.*")) < 23_000_000
     assert set(baselines.fitting(make_plan().settings)) == {2, 3, 5, 10, 20, 40}
+    assert set(baselines.fitting(make_plan(protocol="controlled").settings)) >= {2, 3, 5, 10}
 
 
-@pytest.mark.parametrize("dimension", baselines.descriptions())
-def test_each_dimension_holds_what_it_says(dimension):
-    runs, said = baselines.read([dimension]), baselines.descriptions()[dimension]
-    assert (said["instances"], set(runs["instance"])) == ("1-100", set(range(1, 101)))
-    assert runs.height == runs.n_unique(IDENTITY) == 4 * 6 * 24 * 100
+@pytest.mark.parametrize(
+    ("protocol", "dimension"), [(p, n) for p in PROTOCOLS for n in baselines.descriptions(p)]
+)
+def test_each_dimension_holds_what_it_says(protocol, dimension):
+    runs = baselines.read([dimension], protocol=protocol)
+    said = baselines.descriptions(protocol)[dimension]
+    last = 15 if (protocol, dimension) == ("controlled", 40) else 100
+    assert (said["instances"], set(runs["instance"])) == (f"1-{last}", set(range(1, last + 1)))
+    assert runs.height == runs.n_unique(IDENTITY) == 4 * 6 * 24 * last
+    assert runs["successes"].null_count() == (runs.height if protocol == "paper" else 0)
     assert set(runs["budget"]) == {said["settings"]["budget"] * dimension}
     # An area is the mean of a rising curve, so it lies between the curve's ends.
     curve = pl.col("curve").arr
@@ -49,9 +56,11 @@ def test_the_papers_conclusions_hold_in_10_d():
     assert table.filter(strategy="sigma-sa", sampler="cauchy")["verdict"].item() == "worse"
 
 
-def test_todays_strategies_still_match_them(tmp_path):
+@pytest.mark.parametrize("protocol", PROTOCOLS)
+def test_todays_strategies_still_match_them(tmp_path, protocol):
     """A failure here means that an algorithm changed, and the baselines must be built again."""
     options = {"workers": 1, "outputs": False, "progress": False}
+    options |= {"protocol": protocol, "instances": "1-15"}
     found = im.compare("gaussian", tmp_path, baselines="gaussian", dims=3, seed=1, **options)
     assert not (tmp_path / "other-seed").exists()
     assert found.verdicts.height == 4 * 6

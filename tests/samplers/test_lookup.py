@@ -29,6 +29,7 @@ EXAMPLES = {
     "orthogonal(uniform)": "orthogonal(uniform)",
     "sobol(mirrored(scipy:t(3)))": "mirrored(sobol(scipy:t(df=3)))",
     "sobol(spectral(1.5))": "sobol(spectral(alpha=1.5))",
+    "cached(uniform, 16)": "cached(uniform, size=16)",
     "halton(scale-free)": "halton(scale-free)",
     "mixture(gaussian,cauchy,weights=[2,2])": "mixture(gaussian, cauchy)",
     "mixture(gaussian,cauchy,weights=equal)": "mixture(gaussian, cauchy)",

@@ -33,6 +33,7 @@ def test_each_generation_is_that_of_cmaes(n, population, variant):
         c = constants(ours, n)
         theirs._c1, theirs._cmu, theirs._cc = c.c_1, c.c_mu, c.c_c
         theirs._c_sigma, theirs._d_sigma, theirs._weights = c.c_sigma, c.d_sigma, c.weights[:, 0]
+        theirs._mu_eff = c.mu_eff
     theirs._g = -1  # it counts the first generation twice in h_σ
     for _ in range(25):
         x = ours.ask()

@@ -2,6 +2,7 @@
 
 import io
 import json
+import shlex
 from dataclasses import asdict
 from itertools import product
 from zipfile import ZipFile
@@ -19,9 +20,10 @@ from ioh_mutations.cli.app import app
 from ioh_mutations.results import baselines
 from ioh_mutations.results.runs import load, open_sources
 from ioh_mutations.store.reader import Store
-from ioh_mutations.workflows.comparison import _blocks
+from ioh_mutations.workflows.baseline_plans import _blocks
 
 SMALL = {"strategies": "one-plus-one", "functions": "1,8", "dims": "2", "budget": 100}
+SMALL |= {"instances": "1-15", "protocol": "controlled"}
 QUIET = {"workers": 1, "outputs": False, "progress": False}
 
 
@@ -44,7 +46,7 @@ def stored(folder):
 def shipped(tmp_path_factory):
     """A folder of baselines for `SMALL`, on instances 1-15, and the runs that they came from."""
     root = tmp_path_factory.mktemp("shipped")
-    im.run(out=root / "runs", samplers="gaussian,cauchy", instances="1-15", **SMALL, **QUIET)
+    im.run(out=root / "runs", samplers="gaussian,cauchy", **SMALL, **QUIET)
     runs = load(open_sources([root / "runs"]), curves=True).runs
     description = {
         "dimension": 2,
@@ -56,7 +58,7 @@ def shipped(tmp_path_factory):
         "versions": {},
         "rebuild": "",
     }
-    baselines.write(runs, description, root / "data")
+    baselines.write(runs, description, root / "data" / "controlled")
     return root / "data", runs
 
 
@@ -67,8 +69,11 @@ def use_shipped(shipped, monkeypatch):
 
 def test_packing_keeps_each_run_to_the_stated_precision(shipped):
     runs = shipped[1]
-    found = baselines.read([2]).select(runs.columns).sort(runs.columns[:6])
-    assert_frame_equal(found.drop("curve"), runs.drop("curve"), abs_tol=5.1e-7, rel_tol=0)
+    found = baselines.read([2], protocol="controlled").select(runs.columns).sort(runs.columns[:6])
+    rounded = ["curve", "trace_sigma"]
+    assert_frame_equal(found.drop(rounded), runs.drop(rounded), abs_tol=5.1e-7, rel_tol=0)
+    sigmas = (table.filter(sampler="gaussian").select("trace_sigma") for table in (found, runs))
+    assert_frame_equal(*sigmas, abs_tol=0, rel_tol=0.13)
     assert np.abs(found["curve"].to_numpy() - runs["curve"].to_numpy()).max() <= 1.001 / 640
 
 
@@ -90,8 +95,9 @@ def test_shipped_baselines_give_the_verdicts_that_running_them_gives(tmp_path):
     [
         ({"seed": 7, "instances": "3-4"}, {}),
         ({"budget": 50}, {"gaussian": 30}),
-        ({"early_stop": False}, {"gaussian": 30}),
-        ({"instances": "15-16"}, {"gaussian": 4}),
+        ({"early_stop": False}, {}),
+        ({"protocol": "paper"}, {"gaussian": 30}),
+        ({"instances": "15-16"}, {"gaussian": 2}),
         ({"repetitions": 2}, {"gaussian": 60}),
         ({"functions": "1,2,8"}, {"gaussian": 15}),
         ({"dims": "2,3"}, {"gaussian": 30}),
@@ -109,7 +115,7 @@ def test_only_the_baselines_that_are_not_shipped_are_run(tmp_path, change, expec
 def test_more_instances_add_to_the_folder(tmp_path):
     compare("uniform", tmp_path / "grown", instances="1-5")
     grown = compare("uniform", tmp_path / "grown", instances="1-20")
-    assert stored(tmp_path / "grown") == {"gaussian": 40, "uniform": 40}
+    assert stored(tmp_path / "grown") == {"gaussian": 10, "uniform": 40}
     at_once = compare("uniform", tmp_path / "at once", instances="1-20")
     assert_frame_equal(grown.verdicts, at_once.verdicts)
     narrowed = compare("uniform", tmp_path / "grown", instances="16-20")
@@ -136,6 +142,7 @@ def test_the_command_writes_a_report_that_report_can_write_again(tmp_path):
     assert table.columns == [
         *("strategy", "baseline", "group", "difference"),
         *("ci_low", "ci_high", "p_adjusted", "verdict"),
+        *("sampler", "speedup", "speedup_low", "speedup_high"),
     ]
     assert table["baseline", "group"].rows() == list(
         product(["cauchy", "gaussian"], ["1", "2", "all"])
@@ -190,7 +197,7 @@ def test_failed_runs_are_reported_and_the_rest_judged(tmp_path):
 @pytest.mark.parametrize(
     ("sampler", "change", "cause"),
     [
-        ("uniform,cauchy", {}, "one sampler at a time"),
+        ("uniform", {"protocol": "fair"}, "controlled"),
         ("uniform", {"margin": float("nan")}, "margin"),
         ("uniform", {"margin": 5}, "margin"),
         ("uniform", {"measure": "ert"}, "Unknown measure"),
@@ -219,6 +226,7 @@ def test_a_full_grid_is_one_block():
         ("uniform", {}, True),
         ("uniform", {"baselines": "scipy:norm"}, False),
         ("uniform", {"dims": "5"}, False),
+        ("uniform", {"protocol": "controlled"}, False),
         ("uniform", {"strategies": "cma(rho=1.4)"}, False),
         ("uniform", {"strategies": "one-plus-one"}, False),
         ("mirrored(gaussian)", {}, False),
@@ -227,5 +235,80 @@ def test_a_full_grid_is_one_block():
     ],
 )
 def test_a_verdict_that_the_rule_for_rho_could_decide_says_so(tmp_path, sampler, options, warned):
-    found = compare(sampler, tmp_path, **{"strategies": "cma", "instances": "1-2"} | options)
-    assert any("scipy:norm" in warning for warning in found.warnings) == warned
+    found = compare(
+        sampler,
+        tmp_path,
+        **{"strategies": "cma", "instances": "1-2", "protocol": "paper"} | options,
+    )
+    assert any("ρ" in warning for warning in found.warnings) == warned
+
+
+def test_several_samplers_get_the_differences_that_each_gets_alone(tmp_path):
+    both = compare(["laplace", Forward()], tmp_path / "both")
+    alone = compare("laplace", tmp_path / "alone").verdicts.drop("p_adjusted", "verdict")
+    assert_frame_equal(both.verdicts.filter(sampler="laplace").select(alone.columns), alone)
+    assert "Forward is worse" in both.sentence and "laplace is" in both.sentence
+    assert both.verdicts.filter(sampler="Forward")["speedup_high"].max() < 1
+
+
+def test_a_dry_run_counts_the_baselines_that_are_not_shipped_and_writes_nothing(tmp_path):
+    text = compare("uniform", tmp_path / "out", baselines="gaussian,laplace", dry_run=True)
+    assert "Runs:        60" in text
+    assert not (tmp_path / "out").exists()
+
+
+def test_an_edited_sampler_needs_overwrite(tmp_path):
+    def edited(scale):
+        return im.sampler(lambda rng, size, n: rng.normal(scale, 1, (size, n)))
+
+    compare(edited(0), tmp_path)
+    with pytest.raises(im.InputError, match="--overwrite"):
+        compare(edited(3), tmp_path)
+    assert "is worse" in compare(edited(3), tmp_path, overwrite=True).sentence
+
+
+def test_a_folder_of_format_1_goes_on_under_paper_with_its_default_instances(tmp_path):
+    options = {"strategies": "cma", "functions": "1", "dims": 2, "budget": 20, **QUIET}
+    before = im.compare("uniform", tmp_path, baselines="gaussian", protocol="paper", **options)
+    record = json.loads((tmp_path / "comparison.json").read_bytes())
+    record["sampler"], _ = record.pop("samplers")[0], record.pop("notes")
+    (tmp_path / "comparison.json").write_text(json.dumps(record), "utf-8")
+    assert CliRunner().invoke(app, ["report", str(tmp_path)]).exit_code == 0
+    again = im.compare("uniform", tmp_path, baselines="gaussian", **options)
+    assert_frame_equal(before.verdicts, again.verdicts)
+    assert stored(tmp_path) == {"gaussian": 15, "uniform": 15}
+    with pytest.raises(im.InputError, match="another --out"):
+        im.compare("uniform", tmp_path, protocol="controlled", **options)
+
+
+def test_an_expected_norm_that_is_set_aside_is_named(tmp_path):
+    class Stated(Forward):
+        def expected_norm(self, n):
+            return 9.0
+
+    for strategy, named in (("cma", True), ("cma(scale=given)", False)):
+        found = compare(Stated(), tmp_path, strategies=strategy, instances="1-2")
+        assert any("set aside" in warning for warning in found.warnings) == named
+
+
+def test_runs_that_never_enter_the_box_are_counted(tmp_path):
+    options = {"strategies": "cma(restarts=none)", "budget": 3, "protocol": "paper"}
+    found = compare("scaled(gaussian, 1e9)", tmp_path, **options)
+    assert "30 of 60 runs never had a finite value inside the box" in found.warnings[0]
+
+
+def test_the_command_names_one_that_settles_what_is_undecided(tmp_path):
+    flags = [f"--{key}={value}" for key, value in (SMALL | {"instances": "1-2"}).items()]
+    arguments = [
+        "compare",
+        "mirrored(uniform)",
+        "--baselines=gaussian",
+        *flags,
+        "--out",
+        str(tmp_path),
+    ]
+    hint = CliRunner().invoke(app, [*arguments, "--no-outputs", "--workers=1"]).stderr
+    program, *words = shlex.split(hint.split("undecided:\n")[1].replace("\\\n", ""))
+    assert program == "ioh-mutations"
+    assert CliRunner().invoke(app, [*words, "--no-outputs", "--workers=1"]).exit_code == 0
+    assert stored(tmp_path) == {"mirrored(uniform)": 14}

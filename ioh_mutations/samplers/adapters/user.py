@@ -52,6 +52,7 @@ class UserSampler(NamedSampler):
         self.thing = self.call(usercode.clone, thing, doing="cannot be copied for each run")
         self.fingerprint = usercode.fingerprint(self.thing)
         self._quantile = next((m for m in _QUANTILE_METHODS if has(thing, m)), "")
+        self.states_its_norm = has(thing, "expected_norm")
         self._pickle = b""
         _MADE_HERE[self.token] = self
 

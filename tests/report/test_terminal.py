@@ -1,0 +1,45 @@
+from itertools import cycle, product
+
+import polars as pl
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ioh_mutations.analysis.verdicts import COLUMNS
+from ioh_mutations.report.terminal import summary
+from ioh_mutations.samplers import BASELINE_NAMES
+
+STRATEGIES = ["cma", "cma-elitist", "one-plus-one", "sigma-sa"]
+
+
+def table(strategies, samplers, baselines):
+    keys = product(strategies, samplers, baselines, [*"12345", "all"])
+    outcomes = cycle(
+        [(0.05, "better"), (-0.05, "worse"), (0, "equivalent"), (0, "undecided"), (0, "equivalent")]
+    )
+    rows = [
+        (strategy, baseline, group, d, d - 0.004, d + 0.004, 0.5, verdict, sampler, 1.1, 1.0, 1.2)
+        for (strategy, sampler, baseline, group), (d, verdict) in zip(keys, outcomes, strict=False)
+    ]
+    return pl.DataFrame(rows, COLUMNS, orient="row")
+
+
+def test_the_default_grid_shows_each_verdict_under_its_baseline():
+    verdicts = table(STRATEGIES, ["mine"], BASELINE_NAMES)
+    lines = summary(verdicts).splitlines()
+    (head,) = (k for k, line in enumerate(lines) if line.split() == list(BASELINE_NAMES))
+    marks = {"better": ">", "worse": "<", "equivalent": "=", "undecided": "?"}
+    for line, strategy in zip(lines[head + 1 :], STRATEGIES, strict=False):
+        expected = verdicts.filter(strategy=strategy, group="all")["verdict"]
+        assert line.split()[::2] == [strategy, *map(marks.get, expected)]
+    assert "Other wins" in summary(verdicts) and "Other losses" in summary(verdicts)
+
+
+NAMES = st.lists(st.text("ab\x1b( ", min_size=1, max_size=90), min_size=1, max_size=9, unique=True)
+
+
+@given(NAMES, NAMES, NAMES)
+def test_any_comparison_fits_the_screen_and_sends_no_control_code(strategies, samplers, baselines):
+    text = summary(table(strategies, samplers, baselines))
+    assert max(map(len, text.splitlines())) <= 80
+    assert len(text.splitlines()) <= 30
+    assert "\x1b" not in text

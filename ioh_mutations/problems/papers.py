@@ -34,14 +34,14 @@ class Rastrigin(Family):
         group = "rotated-rastrigin" if rotated else "rastrigin"
         super().__init__(FIRST_PAPER_ID + rotated, name, group)
 
-    def _matrix(self, instance: int, n: int) -> Floats:
+    def matrix(self, instance: int, n: int) -> Floats:
         from ioh_mutations.problems.bbob.legacy_random import rotation
 
         seed = self.id + 10_000 * whole_number("instance", instance, 1, MAX_INSTANCE)
         return np.eye(n) if self.id == FIRST_PAPER_ID else rotation(n, seed)
 
     def problem(self, instance: int, n: int) -> Any:
-        matrix = self._matrix(instance, n)
+        matrix = self.matrix(instance, n)
 
         def function(x: Floats) -> float:
             y = matrix @ x
@@ -52,7 +52,7 @@ class Rastrigin(Family):
     def compiled(self, instance: int, n: int) -> Any:
         from ioh_mutations.problems.bbob.multimodal import plain_rastrigin
 
-        rotation = {} if self.id == FIRST_PAPER_ID else {"first": self._matrix(instance, n)}
+        rotation = {} if self.id == FIRST_PAPER_ID else {"first": self.matrix(instance, n)}
         return plain_rastrigin, {"shift": np.zeros(n), **rotation}
 
 

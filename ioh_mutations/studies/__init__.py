@@ -5,4 +5,6 @@ STUDIES = {
     "heavy-tails": "When Cauchy mutations help on Rastrigin's function: Figures 1-6",
     "stable-mutation": "Stable mutations with an adapted spectral measure: Figures 1-4",
     "restarts": "Whether Cauchy's lead in CMA-ES comes from long jumps or from restarts",
+    "protocols": "Which conclusions of Abnormal Mutations survive the controlled protocol",
+    "learned-axes": "Whether Cauchy's gain carries over to rotated functions, along learned axes",
 }

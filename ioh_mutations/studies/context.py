@@ -84,6 +84,10 @@ class Context:
         """Add a paragraph of Markdown to the page. Pass users' text through `page.plain`."""
         self.findings.notes.append(text)
 
+    def answer(self, text: str) -> None:
+        """Add a paragraph of Markdown with which the page begins."""
+        self.findings.answers.append(text)
+
     def claim(
         self,
         claim: str,

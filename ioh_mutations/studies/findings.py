@@ -23,3 +23,4 @@ class Findings:
     figures: dict[str, str] = field(default_factory=dict)  # file stem: caption
     tables: list[str] = field(default_factory=list)  # file stems
     cpu_seconds: float = 0.0
+    answers: list[str] = field(default_factory=list)  # paragraphs for the top of the page

@@ -64,7 +64,8 @@ def write_results(study: Study, folder: Folder) -> pl.DataFrame:
         summary += f" Samplers: {plain(', '.join(settings['samplers']))}."
     if missing := [name for name in study.experiments if name not in findings]:
         summary += f" Not yet run: {', '.join(missing)}."
-    parts = [f"# {study.title}", study.introduction, summary]
+    answers = [text for found in findings.values() for text in found.answers]
+    parts = [f"# {study.title}", *answers, study.introduction, summary]
     parts.append(f"**{tally(claims)}** Brackets and ± give 95% intervals. See also claims.csv.")
     for name, found in findings.items():
         parts += [f"## {name}", *found.notes]

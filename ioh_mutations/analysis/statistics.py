@@ -3,7 +3,8 @@
 Functions and dimensions are fixed strata: a result speaks of these functions, not of functions at
 large. What is random is the instance and the seed. The strata need not be independent, since BBOB's
 functions derive their optima from one instance number. So an interval is the wider of two: one from
-the spread within the strata, and one clustered by instance.
+the spread within the strata, and one clustered by instance. Where instances do not differ, as in
+CEC 2022, their runs still have independent seeds, and both hold.
 """
 
 from collections.abc import Sequence
@@ -90,7 +91,9 @@ def means(runs: pl.DataFrame, values: NDArray, by: Sequence[str]) -> Means:
     freedom = np.divide(summed**2, spread, out=np.ones_like(spread), where=spread > 0)
 
     clustered, clusters = _by_instance(residual, row[stratum], units["cluster"])
-    wider = (clusters >= _FEWEST_CLUSTERS) & (
+    # One function's instance can be much the same in every dimension, as MA-BBOB's blends are.
+    functions = np.bincount(units.select("function", row=row[stratum]).unique()["row"])
+    wider = (clusters >= np.where(functions == 1, 2, _FEWEST_CLUSTERS)[:, None]) & (
         _half_width(clustered, clusters - 1) > _half_width(summed, freedom)
     )
     return Means(

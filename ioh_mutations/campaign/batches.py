@@ -84,6 +84,9 @@ class Batch:
         strategy, function = self.strategy.content.name, self.family.content.id
         return strategy, run.sampler, function, self.dimension, run.instance, run.repetition
 
+    def seed(self, run: RunKey) -> int:
+        return run_seed(self.settings.seed, *self.identity(run), self.family.content.suite)
+
     def users_code(self, run: RunKey) -> set[usercode.Code]:
         """The user's own code that takes part in the run."""
         parts = [("strategy", self.strategy.content), ("function", self.family.content)]
@@ -109,10 +112,7 @@ def run_batch(batch: Batch) -> Iterator[list[tuple[int, Outcome | Failure]]]:
 
     settings = batch.settings
     samplers = {name: batch.samplers[name].content for name, _, _ in batch.runs if name}
-    jobs = [
-        Job(samplers.get(run.sampler), run.instance, run_seed(settings.seed, *batch.identity(run)))
-        for run in batch.runs
-    ]
+    jobs = [Job(samplers.get(run.sampler), run.instance, batch.seed(run)) for run in batch.runs]
     group, sent_at = [], time.monotonic()
     for result in run_jobs(
         batch.strategy.content,

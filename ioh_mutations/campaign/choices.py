@@ -8,8 +8,10 @@ from typing import Any
 
 from ioh_mutations.errors import InputError, unknown
 from ioh_mutations.limits import MAX_CAMPAIGN_FILE_BYTES
-from ioh_mutations.store.settings import Settings
+from ioh_mutations.problems.suites import SUITES
+from ioh_mutations.store.settings import DECLARATIONS, Settings
 from ioh_mutations.text.decoding import read_text
+from ioh_mutations.text.ranges import spell_ranges
 from ioh_mutations.text.words import one_of, switch
 
 _PAPER_ALGORITHMS = {
@@ -48,7 +50,12 @@ def choose(
     preset = saved_preset if preset is None else preset
     named = {} if preset is None else PRESETS[one_of("preset", preset, list(PRESETS))]
     explicit = saved | given
-    values = _DEFAULTS | _tidied(_given(defaults)) | named | explicit
+    beneath = _DEFAULTS | _tidied(_given(defaults))
+    suite = SUITES[DECLARATIONS["suite"].read((beneath | explicit)["suite"])]
+    # A preset's functions and dimensions are BBOB's, which another suite may lack.
+    fitting = {"functions": spell_ranges(suite.ids)}
+    fitting |= {key: value for key, value in suite.defaults.items() if key == "dims"}
+    values = beneath | dict(suite.defaults) | named | fitting | explicit
     if explicit.get("problems") and "functions" not in explicit:
         values["functions"] = None
     return values, saved.keys() - given.keys()

@@ -19,10 +19,18 @@ from ioh_mutations.store.settings import Settings
 _MATRICES = dict.fromkeys((1, 2, 3, 4, 5, 8, 20), 0) | dict.fromkeys((7, 12, 15, 16, 17, 18), 2)
 _UNIMODAL = {1, 2, 5, 6, 8, 9, 10, 11, 12, 13, 14}
 _VALLEYS = {2, 8, 9, 10, 11, 12, 14}  # where a run without a covariance matrix creeps on for ever
+_WITH_BBOB_FUNCTIONS = ("BBOB", "SBOX")
+# By suite, for ioh: the functions that one evaluation is worth, and those that an instance sets up.
+_IOH_FUNCTIONS = {"BBOB": (1, 1), "SBOX": (1, 1), "MA-BBOB": (4, 24), "CEC2022": (2, 0)}
 _IDLE_WORKER_BYTES = 190e6
 _LANE_BYTES = 8 * WIDTH
 _SMALL_DIMENSIONS = (8, 16, 24)
 _STATE_BYTES: "weakref.WeakKeyDictionary[Strategy, dict[int, float]]" = weakref.WeakKeyDictionary()
+
+
+def _bbob_id(family: Family) -> int:
+    """0 for a function that is not one of BBOB's."""
+    return family.id if family.suite in _WITH_BBOB_FUNCTIONS else 0
 
 
 def seconds_per_evaluation(strategy: Strategy, family: Family, n: int) -> float:
@@ -31,15 +39,15 @@ def seconds_per_evaluation(strategy: Strategy, family: Family, n: int) -> float:
     own = max(strategy.nanoseconds(n) - Strategy.nanoseconds(strategy, n), 0)
     # Large matrices leave the cache, and a lone point cannot reuse them.
     product = n**2 * (0.12 + 0.15 * min(n / 320, 1)) * (1.6 if strategy.population(n) == 1 else 1)
-    return (50 + 10 * n + 2.5 * own + _MATRICES.get(family.id, 1) * product) * 1e-9
+    return (50 + 10 * n + 2.5 * own + _MATRICES.get(_bbob_id(family), 1) * product) * 1e-9
 
 
 def evaluations_per_run(strategy: Strategy, family: Family, n: int, settings: Settings) -> float:
     """The budget, less what is usually saved by reaching the target or by stalling."""
     budget, learns_shape = settings.budget * n, strategy.name.startswith("cma")
-    if family.id == 1:
+    if _bbob_id(family) == 1:
         return min(budget, 250 * max(n, 4 * strategy.population(n)))
-    if learns_shape and family.id in _UNIMODAL:
+    if learns_shape and _bbob_id(family) in _UNIMODAL:
         return min(budget, (100 + 20 * n) * max(n, strategy.population(n)) * 5)
     stalls = settings.early_stop and settings.protocol == "paper" and not learns_shape
     share = min(0.45 + 0.005 * n, 0.9) if stalls else 0.85
@@ -53,31 +61,32 @@ def seconds_for_runs(
     evaluations = max(evaluations_per_run(strategy, family, n, settings), strategy.population(n))
     lanes = WIDTH * math.ceil(runs / WIDTH)  # an idle lane costs as much as a busy one
     seconds = lanes * evaluations * seconds_per_evaluation(strategy, family, n)
-    if family.fingerprint or settings.engine == "ioh":
-        products = _MATRICES.get(family.id, 1) if family.suite == "BBOB" else 0
-        seconds += runs * evaluations * (900 + 50 * n + 1.5 * products * n**2) * 1e-9
-    if family.suite == "BBOB":
-        seconds += instances * 22e-9 * n**3  # ioh makes two rotations for any function
+    evaluated, set_up = _IOH_FUNCTIONS.get(family.suite, (0, 0))
+    if not family.is_compiled or settings.engine == "ioh":
+        products = evaluated * _MATRICES.get(_bbob_id(family), 1)
+        each = max(evaluated, 1) * (900 + 50 * n) + 1.5 * products * n**2
+        seconds += runs * evaluations * each * 1e-9
+    seconds += instances * set_up * 22e-9 * n**3  # ioh makes two rotations for any function
     first_touch = 1e-9 * _array_bytes(strategy, family, n)
     return seconds + 2e-4 * runs + (first_touch if runs else 0)
 
 
 def worker_bytes(strategy: Strategy, family: Family, n: int) -> float:
     """The peak memory of a process that makes such runs."""
-    instances = (WIDTH + 1) * 50 * n**2 if family.suite == "BBOB" else 0
+    instances = (WIDTH + 1) * 50 * n**2 * _IOH_FUNCTIONS.get(family.suite, (0, 0))[1]
     return _IDLE_WORKER_BYTES + _array_bytes(strategy, family, n) + instances
 
 
 def stored_bytes(strategy: Strategy, family: Family, n: int, settings: Settings) -> float:
     """Of one run in the store: its best point, and eight bytes for each point of its trace."""
     evaluations, population = settings.budget * n, strategy.population(n)
-    creeps = family.id in _VALLEYS or (family.id in (17, 18) and n > 5)
+    creeps = _bbob_id(family) in _VALLEYS or (_bbob_id(family) in (17, 18) and n > 5)
     if population == 1:  # the 1/5th rule keeps that share of the evaluations improving
         points = min(evaluations / 5, math.inf if creeps else 40 * n)
     else:
         points = min(1 + evaluations / (2 * population), 300 + 40 * n if creeps else 10 + 12 * n)
     if not settings.every_improvement:
-        falls_far = family.id in _UNIMODAL or family.suite != "BBOB"
+        falls_far = _bbob_id(family) in (0, *_UNIMODAL)
         points = min(points, min(80 + 10 * n, 250) if falls_far else min(25 + n, 100))
     return 30 + 8 * n + 8 * points + (200 if settings.protocol == "controlled" else 0)
 
@@ -87,7 +96,7 @@ def _array_bytes(strategy: Strategy, family: Family, n: int) -> float:
     if n not in known:
         known[n] = _state_bytes(strategy, n)
     # A generation is held as draws, steps and points, and the function works on copies of it.
-    numbers = 6 * strategy.population(n) * n + _MATRICES.get(family.id, 1) * n**2
+    numbers = 6 * strategy.population(n) * n + _MATRICES.get(_bbob_id(family), 1) * n**2
     return known[n] + _LANE_BYTES * numbers
 
 

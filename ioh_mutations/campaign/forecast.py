@@ -16,6 +16,7 @@ from ioh_mutations.campaign.executors import worker_count
 from ioh_mutations.campaign.plan import Plan
 from ioh_mutations.campaign.schedule import Cell, Schedule, Shard
 from ioh_mutations.numerics.lanes import WIDTH
+from ioh_mutations.problems.suites import LABELS
 from ioh_mutations.store.writer import Inventory
 from ioh_mutations.text.progress import spell_duration, spell_size
 from ioh_mutations.text.ranges import spell_ranges
@@ -96,8 +97,9 @@ def forecast_together(
     lines = {
         "Strategies": _listed(each.name for plan in plans for each in plan.strategies),
         "Samplers": _listed(each.name for plan in plans for each in plan.samplers),
-        "Functions": spell_ranges(sorted({each.id for each in families if each.suite == "BBOB"})),
-        "Problems": _listed(each.name for each in families if each.suite != "BBOB"),
+        "Suite": _listed(each.suite for each in families if each.suite in LABELS),
+        "Functions": spell_ranges(sorted({each.id for each in families if each.suite in LABELS})),
+        "Problems": _listed(each.name for each in families if each.suite not in LABELS),
         "Instances": spell_ranges(sorted({each for plan in plans for each in plan.instances})),
         "Dimensions": spell_ranges(sorted({each for plan in plans for each in plan.dimensions})),
         "Repetitions": _listed(f"{plan.repetitions:,}" for plan in plans),

@@ -6,13 +6,14 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import chdir, nullcontext
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ioh_mutations import limits
 from ioh_mutations.campaign.choices import choose
 from ioh_mutations.errors import InputError
+from ioh_mutations.problems.suites import SUITES
 from ioh_mutations.store.manifest import Grid, Manifest
 from ioh_mutations.store.reader import settings_of
 from ioh_mutations.store.settings import Settings
@@ -23,8 +24,6 @@ if TYPE_CHECKING:
     from ioh_mutations.problems.families import Family
     from ioh_mutations.runtime.interface import Strategy
     from ioh_mutations.samplers.base import NamedSampler
-
-_BBOB_FUNCTIONS = 24
 
 
 @dataclass(frozen=True)
@@ -75,23 +74,21 @@ def make_plan(
     """The plan for a selection, whose keys are the flags' names. None means not given.
 
     The selection overrides the file, the file the preset, and the preset `defaults`. Unless one is
-    given, the protocol is that of the runs in `folder`. `rehearse` first tries the user's code in
-    a worker, so that a hang or a crash is refused like any other fault.
+    given, the protocol and the suite are those of the runs in `folder`. `rehearse` first tries the
+    user's code in a worker, so that a hang or a crash is refused like any other fault.
     """
     path = None if file is None else Path(file).expanduser()
     begun = None if folder is None else settings_of(folder)
-    kept = {"protocol": begun.protocol} if begun else {}
+    kept = {"protocol": begun.protocol, "suite": begun.suite} if begun else {}
     values, from_file = choose(path, preset, {**(defaults or {}), **kept}, selection)
 
     # Numbers first: refusing them needs no slow import.
-    no_bbob = values["functions"] is None or (values["functions"] == [] and values["problems"])
-    functions = (
-        () if no_bbob else parse_ranges("functions", values["functions"], 1, _BBOB_FUNCTIONS)
-    )
+    settings = Settings.given(values)
+    no_suite = values["functions"] is None or (values["functions"] == [] and values["problems"])
+    functions = () if no_suite else SUITES[settings.suite].functions(values["functions"])
     dimensions = parse_ranges("dimensions", values["dims"], 1, limits.MAX_DIMENSION)
     instances = parse_ranges("instances", values["instances"], 1, limits.MAX_INSTANCE)
     repetitions = parse_number("repetitions", values["repetitions"], 1, limits.MAX_REPETITIONS)
-    settings = Settings.given(values)
     _check_size(math.prod((len(functions), len(dimensions), len(instances), repetitions)))
 
     from ioh_mutations import problems, samplers, strategies
@@ -101,7 +98,8 @@ def make_plan(
         with chdir(path.parent) if path and key in from_file else nullcontext():
             return [find(item) for item in _listed(key, values[key])]
 
-    families = [*map(problems.family, functions), *look_up("problems", problems.family)]
+    find_family = partial(problems.family, suite=settings.suite)
+    families = [*map(find_family, functions), *look_up("problems", find_family)]
     solvers = look_up("strategies", strategies.strategy)
     plan = Plan(
         _distinct("strategies", [each.under(settings.protocol) for each in solvers]),

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
+from ioh_mutations import problems
 from ioh_mutations.campaign import costs, memory
 from ioh_mutations.campaign.batches import Batch, RunKey, run_batch
 from ioh_mutations.campaign.executors import Ended, Executor, Yielded, local_executor
@@ -100,7 +101,7 @@ def run_plan(
                     stored = f", {schedule.skipped:,} stored already" if schedule.skipped else ""
                     notify(f"Runs to do: {schedule.runs:,}{stored}. The first use also compiles.")
                 if used.local:
-                    engines.warm_up(plan.strategies, plan.families, plan.settings.engine)
+                    _warm_up(plan)
                 with progress_bar(
                     "Runs", schedule.runs, cost=schedule.seconds, show=progress
                 ) as advance:
@@ -117,6 +118,14 @@ def run_plan(
             error.add_note(f"The finished runs are in {out}. The same command resumes.")
             raise
     return Summary(collector.ran, schedule.skipped, collector.failures)
+
+
+def _warm_up(plan: Plan) -> None:
+    """Compile once, for all workers. The ioh engine's code is the same for every function."""
+    compiled = [family for family in plan.families if family.is_compiled]
+    engines.warm_up(plan.strategies, compiled, plan.settings.engine)
+    if len(compiled) < len(plan.families):
+        engines.warm_up(plan.strategies, [problems.family(1)], "ioh")
 
 
 def _refuse_what_cannot_fit(

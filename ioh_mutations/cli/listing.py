@@ -8,6 +8,7 @@ def command() -> None:
     from ioh_mutations import problems, samplers, strategies
     from ioh_mutations.campaign.choices import PRESETS
     from ioh_mutations.problems.catalog import BBOB_NAMES, bbob_group
+    from ioh_mutations.problems.suites import SUITES
 
     sections = {
         "Strategies (--strategies)": strategies.summaries(),
@@ -21,6 +22,7 @@ def command() -> None:
             "scipy:t(df=3)": "any continuous distribution of scipy.stats",
         },
         "Modifiers, which wrap any sampler": samplers.MODIFIERS,
+        "Suites (--suite)": {name: suite.summary for name, suite in SUITES.items()},
         "BBOB functions (--functions)": {
             str(number): f"{name}, group {bbob_group(number)}"
             for number, name in BBOB_NAMES.items()

@@ -41,9 +41,9 @@ Overwrite = Annotated[
 
 _AXES = {
     "strategies": _text("--strategies", "LIST", "Strategies, such as 'sigma-sa,cma(lambda=20)'."),
-    "functions": _text("--functions", "RANGES", "BBOB functions, such as 1-5,10. Default: 1-24."),
+    "functions": _text("--functions", "RANGES", "The suite's, such as 1-5,10. Default: all."),
     "problems": _text(
-        "--problems", "LIST", "Other problems. BBOB then runs only if --functions is given."
+        "--problems", "LIST", "Other problems. The suite then runs only if --functions is given."
     ),
     "instances": _text("--instances", "RANGES", "Instances, such as 1-15."),
     "dims": Dims,

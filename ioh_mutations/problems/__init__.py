@@ -9,10 +9,10 @@ from typing import Any
 from ioh_mutations import usercode
 from ioh_mutations.errors import InputError, unknown, whole_number
 from ioh_mutations.problems import papers
-from ioh_mutations.problems.bbob.family import BBOBFunction
-from ioh_mutations.problems.catalog import BBOB_NAMES, PROBLEMS
+from ioh_mutations.problems.catalog import PROBLEMS
 from ioh_mutations.problems.custom_function import custom_family
 from ioh_mutations.problems.families import Family
+from ioh_mutations.problems.suites import SUITES
 from ioh_mutations.text import names
 
 __all__ = ["PROBLEMS", "custom", "family", "quadratic", "rastrigin", "rosenbrock"]
@@ -59,12 +59,14 @@ def custom(
     return _instance(custom_family(function, str(name), optimum, x0, bounds), n, instance)
 
 
-def family(given: Any) -> Family:
-    """The family of a BBOB number, of a name, or of a problem that this module made."""
+def family(given: Any, suite: str = "bbob") -> Family:
+    """The family of a number in the suite, of a name, or of a problem that this module made."""
     if isinstance(made := getattr(given, "family", given), Family):
         return made
     if isinstance(given, Real):
-        return BBOBFunction(whole_number("A BBOB function", given, 1, len(BBOB_NAMES)))
+        chosen = SUITES[suite]
+        number = whole_number(f"A {chosen.label} function", given, 1, chosen.ids[-1])
+        return chosen.family(*chosen.functions(number))
     if callable(given):
         raise InputError("Wrap your function first: problems.custom(function, n, optimum=...).")
     call = names.parse(given)

@@ -7,6 +7,12 @@ Rosenbrock RosenbrockRotated EllipsoidRotated Discus BentCigar SharpRidge Differ
 RastriginRotated Weierstrass Schaffers10 Schaffers1000 GriewankRosenbrock Schwefel Gallagher101
 Gallagher21 Katsuura LunacekBiRastrigin"""
 BBOB_NAMES = dict(enumerate(_NAMES.split(), start=1))
+_CEC_NAMES = [
+    *("Zakharov", "Rosenbrock", "SchafferF7", "Rastrigin", "Levy"),
+    *(f"HybridFunction{k}" for k in (1, 2, 3)),
+    *(f"CompositionFunction{k}" for k in (1, 2, 3, 4)),
+]
+CEC2022_NAMES = {number: f"CEC2022{name}" for number, name in enumerate(_CEC_NAMES, start=1001)}
 
 # Clear of BBOB, of COCO's other suites and of ioh's; and within iohinspector's 16 bits.
 FIRST_PAPER_ID = 5001

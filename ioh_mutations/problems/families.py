@@ -9,20 +9,22 @@ from ioh_mutations.limits import MAX_DIMENSION
 if TYPE_CHECKING:
     from ioh_mutations.problems.landscape import Parameters
 
+OWN_SUITE = "ioh-mutations"  # of the papers' problems and of users'
+
 
 @dataclass(frozen=True)
 class Family:
     id: int
     name: str
     group: str
-    suite: str = "ioh-mutations"
+    suite: str = OWN_SUITE
     fingerprint: str = ""
     least_dimension: int = 1
 
     def check(self, dimension: int) -> None:
         whole_number("The dimension", dimension, 1, MAX_DIMENSION)
         if dimension < self.least_dimension:
-            what = "BBOB" if self.suite == "BBOB" else self.name
+            what = self.name if self.suite == OWN_SUITE else self.suite
             raise InputError(f"{what} is not defined in dimension {dimension}. Use 2 or more.")
 
     def problem(self, instance: int, n: int) -> Any:
@@ -32,6 +34,10 @@ class Family:
     def compiled(self, instance: int, n: int) -> "tuple[Any, Parameters] | None":
         """The kernel and the data of one instance, if the function is compiled."""
         return None
+
+    @property
+    def is_compiled(self) -> bool:
+        return type(self).compiled is not Family.compiled
 
     def tolerance(self, precision: Any) -> Any:
         """How far the compiled function and ioh may differ at this f − f_opt."""

@@ -63,6 +63,12 @@ class Settings:
         "The defaults for restarts, scale and bounds. A folder keeps its own.",
         optional=True,
     )
+    suite: str = _choice(
+        "suite",
+        ["bbob", "sbox", "ma-bbob", "cec2022"],
+        "Whose functions to run. Default: bbob. A folder keeps its own.",
+        optional=True,
+    )
 
     @staticmethod
     def given(values: Mapping[str, Any]) -> "Settings":

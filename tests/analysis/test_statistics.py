@@ -211,3 +211,29 @@ def test_the_speedup_is_a_geometric_mean_in_which_a_miss_costs_the_budget():
         (2, *np.exp(test.confidence_interval()))
     )
     assert timed({"new": [None], "old": [None]}).is_empty()
+
+
+@pytest.mark.parametrize(
+    ("functions", "dimensions", "instances", "repetitions", "shared"),
+    [
+        # One function whose instances are alike in every dimension, as in MA-BBOB.
+        *((1, 3, instances, 1, 2.0) for instances in (2, 3, 4, 5, 30)),
+        (1, 1, 10, 3, 2.0),
+        # Instances that do not differ, as in CEC 2022.
+        (12, 2, 10, 1, 0.0),
+        (12, 1, 1, 10, 0.0),
+        (12, 1, 2, 5, 0.0),
+        (1, 2, 1, 10, 0.0),
+    ],
+)
+def test_coverage_on_other_suites(functions, dimensions, instances, repetitions, shared):
+    rng, trials = np.random.default_rng(0), 4000
+    shape = functions, dimensions, instances, repetitions
+    names = ["function", "dimension", "instance", "repetition"]
+    runs = pl.DataFrame(list(np.ndindex(shape)), names, orient="row").with_columns(one=1)
+    fixed = rng.normal(0, 5, (functions, dimensions, 1, 1, 1))
+    values = (
+        fixed + rng.normal(0, shared, (instances, 1, trials)) + rng.normal(size=(*shape, trials))
+    )
+    low, high = means(runs, values.reshape(-1, trials), ["one"]).interval()
+    assert 0.94 < np.mean((low < fixed.mean()) & (fixed.mean() < high)) < 0.985

@@ -1,4 +1,4 @@
-"""A BBOB function as a family of problems."""
+"""A function of BBOB or SBOX as a family of problems."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -10,18 +10,18 @@ if TYPE_CHECKING:
 
 
 class BBOBFunction(Family):
-    def __init__(self, function: int) -> None:
-        super().__init__(function, BBOB_NAMES[function], bbob_group(function), "BBOB", "", 2)
+    def __init__(self, function: int, suite: str = "BBOB") -> None:
+        super().__init__(function, BBOB_NAMES[function], bbob_group(function), suite, "", 2)
 
     def problem(self, instance: int, n: int) -> Any:
         import ioh
 
-        return ioh.problem.BBOB.create(self.id, instance, n)
+        return getattr(ioh.problem, self.suite).create(self.id, instance, n)
 
     def compiled(self, instance: int, n: int) -> "tuple[Any, Parameters]":
         from ioh_mutations.problems.bbob.instances import bbob
 
-        return bbob(self.id, instance, n)
+        return bbob(self.id, instance, n, 5 if self.suite == "SBOX" else 4)
 
     def tolerance(self, precision: Any) -> Any:
         """Wider where the definition magnifies the rotation's rounding error, δ ≤ 1e-13."""

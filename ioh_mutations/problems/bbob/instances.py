@@ -19,13 +19,14 @@ def _product(a: Floats, b: Floats) -> Floats:
 class _Draws:
     """What the definition draws for one instance, under its own symbols."""
 
-    def __init__(self, function: int, instance: int, n: int) -> None:
-        self.n = n
+    def __init__(self, function: int, instance: int, n: int, spread: int) -> None:
+        self.n, self.spread = n, spread
         self.seed = function - (function in (4, 18)) + 10_000 * instance
         self.ramp = np.arange(n) / (n - 1)
 
     def x_opt(self, offset: int = 0) -> Floats:
-        x = 8 * np.floor(1e4 * legacy_random.uniform(self.n, self.seed + offset)) / 1e4 - 4
+        steps = np.floor(1e4 * legacy_random.uniform(self.n, self.seed + offset))
+        x = 2 * self.spread * steps / 1e4 - self.spread
         return np.where(x == 0, -1e-5, x)
 
     @cached_property
@@ -50,7 +51,7 @@ class _Draws:
         """The table that `multimodal.gallagher` describes."""
         n, seed = self.n, self.seed
         centres = reach * (2 * legacy_random.uniform(n * count, seed).reshape(count, n) - 1)
-        centres[0] *= 0.8
+        centres[0] *= self.spread / 5
         order = np.argsort(legacy_random.uniform(count - 1, seed))
         conditions = np.append(first_condition, 1000.0 ** (order / (count - 2)))
         axes = np.argsort([legacy_random.uniform(n, seed + 1000 * j) for j in range(count)])
@@ -61,9 +62,12 @@ class _Draws:
         return np.vstack([table[:1], table])
 
 
-def bbob(function: int, instance: int, n: int) -> tuple[Any, Parameters]:
-    """The kernel of a function, and the `Landscape` fields of one instance."""
-    d = _Draws(function, instance, n)
+def bbob(function: int, instance: int, n: int, spread: int = 4) -> tuple[Any, Parameters]:
+    """The kernel of a function, and the `Landscape` fields of one instance.
+
+    Optima are drawn within ±`spread`, which is 4 in BBOB and 5 in SBOX.
+    """
+    d = _Draws(function, instance, n, spread)
     ones, first_axis = np.ones(n), np.arange(n) == 0
     stretch = ones * max(1, math.sqrt(n) / 8)
     p = {"shift": d.x_opt(1_000_000 if function == 12 else 0)}

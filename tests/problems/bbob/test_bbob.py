@@ -46,11 +46,11 @@ def probes(rng, optimum):
     )
 
 
-def assert_agreement(function, n, instances):
-    rng = np.random.default_rng([function, n])
-    problems = [ioh.get_problem(function, instance, n) for instance in instances]
+def assert_agreement(function, n, instances, suite="bbob"):
+    rng, kind = np.random.default_rng([function, n]), getattr(ioh.ProblemClass, suite.upper())
+    problems = [ioh.get_problem(function, instance, n, kind) for instance in instances]
     points = np.array([probes(rng, problem.optimum.x) for problem in problems])
-    ours = compiled_values(family(function), instances, points)
+    ours = compiled_values(family(function, suite), instances, points)
     for problem, x, values in zip(problems, points, ours, strict=True):
         truth = np.array(problem(x.tolist())) - problem.optimum.y
         np.testing.assert_allclose(values, truth, rtol=1e-9, atol=1e-11, err_msg=str(problem))
@@ -67,6 +67,12 @@ def test_function_agrees_with_ioh(function):
 def test_function_agrees_with_ioh_in_unusual_dimensions(function):
     for n in (7, 41, 130):
         assert_agreement(function, n, INSTANCES[:WIDTH])
+
+
+@pytest.mark.parametrize("function", range(1, 25))
+def test_sbox_function_agrees_with_ioh(function):
+    for n in (2, 5, 41):
+        assert_agreement(function, n, INSTANCES[-WIDTH:], "sbox")
 
 
 def test_names_are_iohs():

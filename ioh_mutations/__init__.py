@@ -21,6 +21,8 @@ _HOMES = {
     "optimal_weights": "strategies.spectral.optimum",
     "run": "workflows.campaigns",
     "sampler": "samplers",
+    "sweep": "workflows.sweeps",
+    "tune": "workflows.tuning",
 }
 _MODULES = ("problems", "samplers")
 

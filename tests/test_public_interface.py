@@ -35,6 +35,9 @@ PARAMETERS = {
     "optimal_weights": "problem x alpha support; sigma samples seed vectorized",
     "run": "file; out preset workers shard scheduler outputs progress",
     "sampler": "source args;",
+    "sweep": "sampler out; vary baselines measure margin workers scheduler outputs progress",
+    "tune": "sampler out; vary trials train baselines measure margin workers scheduler outputs "
+    "progress",
     "problems.custom": "function n; optimum x0 bounds name instance",
     "problems.quadratic": "n condition instance;",
     "problems.rastrigin": "n rotated instance;",
@@ -47,6 +50,8 @@ SELECTION = (
 FLAGS = {
     "run": f"{SELECTION} preset dry-run shard every-improvement",
     "compare": f"{SELECTION} baselines run-baselines measure margin format",
+    "sweep": f"{SELECTION} vary baselines run-baselines measure margin format dry-run overwrite",
+    "tune": f"{SELECTION} vary trials train baselines measure margin format dry-run overwrite",
     "analyze": "by measure format bounds budget",
     "report": "out measure bounds budget",
     "export": "to out",

@@ -23,6 +23,8 @@ from ioh_mutations.cli import (
     reproduce,
     run,
     status,
+    sweep,
+    tune,
 )
 from ioh_mutations.errors import InputError
 from ioh_mutations.text.safe import printable
@@ -89,6 +91,8 @@ _register("analyze", analyze.command)
 _register("report", report.command)
 _register("export", export.command)
 _register("compare", compare.command)
+_register("sweep", sweep.command)
+_register("tune", tune.command)
 _register("inspect", inspect.command)
 _register("merge", merge.command)
 _register("reproduce", reproduce.command)

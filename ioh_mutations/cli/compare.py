@@ -2,6 +2,7 @@
 
 import shlex
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,6 +10,30 @@ import typer
 
 from ioh_mutations.cli import analyze, options
 from ioh_mutations.text.safe import printable
+
+Out = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="The folder to write to. Required, except for a dry run."),
+]
+RunBaselines = Annotated[
+    bool,
+    typer.Option("--run-baselines", help="Run the baselines too, to have them in the upload."),
+]
+Margin = Annotated[
+    float, typer.Option(metavar="AREA", help="A difference within this is equivalent.")
+]
+NoOutputs = Annotated[
+    bool, typer.Option("--no-outputs", help="Print the verdicts; write no report or upload.")
+]
+Format = Annotated[
+    str | None,
+    typer.Option("--format", metavar="table|csv|json", help="Print every row, in this format."),
+]
+
+
+def baselines_option(default: str) -> Any:
+    meaning = f"The samplers to compare with. Default: {default}."
+    return typer.Option("--baselines", "--samplers", metavar="LIST", help=meaning)
 
 
 @options.with_selection
@@ -19,38 +44,17 @@ def command(
             metavar="SAMPLER...", help="Such as my_file.py:MySampler, or 'scipy:t(df=3)'."
         ),
     ],
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="The folder to write to. Required, except for a dry run."),
-    ] = None,
-    baselines: Annotated[
-        str | None,
-        typer.Option(
-            "--baselines",
-            "--samplers",
-            metavar="LIST",
-            help="The samplers to compare with. Default: the paper's six.",
-        ),
-    ] = None,
+    out: Out = None,
+    baselines: Annotated[str | None, baselines_option("the paper's six")] = None,
     *,
     selection: dict[str, Any],
-    run_baselines: Annotated[
-        bool,
-        typer.Option("--run-baselines", help="Run the baselines too, to have them in the upload."),
-    ] = False,
+    run_baselines: RunBaselines = False,
     measure: analyze.Measure = None,
-    margin: Annotated[
-        float, typer.Option(metavar="AREA", help="A difference within this is equivalent.")
-    ] = 0.01,
+    margin: Margin = 0.01,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
-    no_outputs: Annotated[
-        bool, typer.Option("--no-outputs", help="Print the verdicts; write no report or upload.")
-    ] = False,
-    form: Annotated[
-        str | None,
-        typer.Option("--format", metavar="table|csv|json", help="Print every row, in this format."),
-    ] = None,
+    no_outputs: NoOutputs = False,
+    form: Format = None,
     dry_run: options.DryRun = False,
     overwrite: options.Overwrite = False,
 ) -> None:
@@ -85,16 +89,24 @@ def command(
         "margin": None if margin == 0.01 else margin,
         **selection,
     }
-    hints = _next_command(found, ["compare", *samplers], flags, out)
-    if found.report:
-        hints += [f"Report: {found.report}", f"Upload: {out / 'iohanalyzer'}"]
-        if not run_baselines:
-            hints.append("Add --run-baselines to have the baselines in the upload too.")
+    hints = [*_next_command(found, ["compare", *samplers], flags, out), *written(found, out)]
+    if found.report and not run_baselines:
+        hints.append("Add --run-baselines to have the baselines in the upload too.")
     show_verdicts(found, form, measure or "area", hints)
 
 
-def show_verdicts(found: Any, form: str | None, measure: str, hints: list[str]) -> None:
-    """A summary in a terminal, and every row elsewhere. Exits with 1 if runs failed."""
+def written(found: Any, out: Path) -> list[str]:
+    return [f"Report: {found.report}", f"Upload: {out / 'iohanalyzer'}"] if found.report else []
+
+
+def show_verdicts(
+    found: Any,
+    form: str | None,
+    measure: str,
+    hints: list[str],
+    summary: Callable[[], str] | None = None,
+) -> None:
+    """A `summary` in a terminal, and every row elsewhere. Exits with 1 if runs failed."""
     from ioh_mutations.report import terminal
     from ioh_mutations.report.formats import render
     from ioh_mutations.text.progress import notify
@@ -105,15 +117,17 @@ def show_verdicts(found: Any, form: str | None, measure: str, hints: list[str]) 
     for warning in found.warnings:
         notify(f"Warning: {warning}")
     if brief:
-        print(f"\n{terminal.summary(found.verdicts, measure)}", flush=True)
+        text = summary() if summary else terminal.summary(found.verdicts, measure)
+        print(f"\n{text}", flush=True)
     elif form in (None, "table"):
-        print(f"\n{printable(found.sentence)}", flush=True)
+        print(f"\n{printable(str(found))}", flush=True)
     else:
-        notify(found.sentence)
+        notify(str(found))
     for hint in hints:
         notify(hint)
     if found.failures:
         notify(f"Failed runs: {len(found.failures):,}. The same command tries them again.")
+    if found.failures or found.verdicts.is_empty():
         raise typer.Exit(1)
 
 

@@ -6,13 +6,16 @@ from typing import Any
 
 import polars as pl
 
+from ioh_mutations.analysis import sweeps
 from ioh_mutations.analysis.conclusions import sentence, wins_and_losses
 from ioh_mutations.analysis.verdicts import is_first_question
 from ioh_mutations.report.formats import printable
 
 _WIDTH = 80
-_GRID_LINES = 16
+_GRID_LINES, _SWEEP_LINES = 16, 24
 _MARKS = {"better": ">", "worse": "<", "equivalent": "=", "undecided": "?"}
+_KEY = "   ".join(f"{mark} {verdict}" for verdict, mark in _MARKS.items())
+_MORE = "... and more. --format table prints every row."
 _CELL = len("+0.000 >")
 
 
@@ -66,6 +69,7 @@ def _with_interval(value: Any, low: Any, high: Any, form: str) -> str:
 
 
 def _first_question(rows: pl.DataFrame, measure: str) -> list[str]:
+    """A line for each `strategy`."""
     heads = _cut(f"against {rows['baseline'][0]}", 20), "verdict", f"difference in {measure}"
     table = [(*heads, "speedup")]
     for label, row in zip(
@@ -93,7 +97,7 @@ def _tables(table: pl.DataFrame, measure: str) -> list[str]:
         ]
     lines = next((view for view in views if len(view) <= _GRID_LINES), views[-1])
     if len(lines) > _GRID_LINES:
-        lines = [*lines[: _GRID_LINES - 1], "... and more. --format table prints every row."]
+        lines = [*lines[: _GRID_LINES - 1], _MORE]
     return lines
 
 
@@ -112,5 +116,27 @@ def _conclusion(table: pl.DataFrame) -> list[str]:
 
 def summary(table: pl.DataFrame, measure: str = "area") -> str:
     """A grid of the verdicts over all functions, and a conclusion."""
-    key = "   ".join(f"{mark} {verdict}" for verdict, mark in _MARKS.items())
-    return "\n".join([*_tables(table, measure), key, "", *_conclusion(table)]) + "\n"
+    return "\n".join([*_tables(table, measure), _KEY, "", *_conclusion(table)]) + "\n"
+
+
+def sweep_summary(curves: pl.DataFrame, measure: str) -> str:
+    """Each point's verdict over all functions, and a conclusion."""
+    names = sweeps.parameters(curves)
+    points = pl.Series([sweeps.spell_point(names, values) for values in curves[names].rows()])
+    table = curves.drop(names).with_columns(strategy=points)
+    lines = [
+        line
+        for part in table.partition_by("curve")
+        for line in (_cut(part["curve"][0], _WIDTH), *_first_question(part, measure))
+    ]
+    if len(lines) > _SWEEP_LINES:
+        lines = _grid(table, "strategy", "curve")
+        if len(lines) > _SWEEP_LINES:
+            lines = [*lines[: _SWEEP_LINES - 1], _MORE]
+        lines.append(_KEY)
+    return "\n".join([*lines, "", *wrapped(sweeps.sentence(curves))[:8]]) + "\n"
+
+
+def tuning_summary(table: pl.DataFrame, measure: str, choices: Sequence[str]) -> str:
+    """The `summary`, and then the tuned names, which are never cut."""
+    return "\n".join([summary(table, measure), *map(printable, choices)]) + "\n"

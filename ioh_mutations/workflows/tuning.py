@@ -1,0 +1,217 @@
+"""`tune`: search the constants of a sampler and of the Gaussian alike, and judge the two."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import count, islice
+from pathlib import Path
+from typing import Any
+
+from ioh_mutations import samplers
+from ioh_mutations.analysis.measures import check_measure
+from ioh_mutations.analysis.verdicts import MARGIN
+from ioh_mutations.campaign.plan import Plan
+from ioh_mutations.errors import InputError
+from ioh_mutations.limits import MAX_INSTANCE
+from ioh_mutations.results.runs import PathLike
+from ioh_mutations.store.writer import open_writer
+from ioh_mutations.text import placeholders
+from ioh_mutations.text.progress import notify, progress_bar, spell_duration
+from ioh_mutations.text.ranges import parse_number, parse_ranges, spell_ranges
+from ioh_mutations.workflows import training
+from ioh_mutations.workflows.comparison import checked_margin, comparison_plan
+from ioh_mutations.workflows.search import Search, import_optuna, most_finalists
+from ioh_mutations.workflows.search_spaces import Contender, Space, default_space, given_space
+from ioh_mutations.workflows.tuned_verdicts import Entry, judge_entries, placed
+from ioh_mutations.workflows.varying import Request, read_request
+
+TRIALS, MAX_TRIALS = 30, 10_000
+# Far above the instances that verdicts use, so that a verdict can be widened later.
+_FIRST_TRAINING_INSTANCE, _TRAINING_INSTANCES = 901, 16
+
+
+def tune(
+    sampler: Any,
+    out: PathLike | None = None,
+    *,
+    vary: Any = None,
+    trials: int | str | None = None,
+    train: Any = None,
+    baselines: Any = None,
+    run_baselines: bool = False,
+    measure: str = "area",
+    margin: float = MARGIN,
+    workers: int | None = None,
+    scheduler: Any = None,
+    outputs: bool = True,
+    progress: bool = True,
+    overwrite: bool = False,
+    dry_run: bool = False,
+    **selection: Any,
+) -> Any:
+    """Tune a sampler and the Gaussian alike, and judge them on other instances.
+
+    This is `ioh-mutations tune`, and needs the extra `tune`.
+
+    Args:
+        sampler: A name or an object, or a list of them. Names may hold `{NAME}`.
+        out: The folder that keeps the trials, the runs, the report and the upload.
+        vary: The ranges to search, as `{"r": (1, 20, "log")}` or as "r=1..20:log". By default,
+            the sampler's scale and each strategy's main constants.
+        trials: For each sampler and strategy; 30 by default.
+        train: The instances that the constants are chosen on; 901-916 by default.
+        baselines: The samplers to tune and compare with; "gaussian" by default.
+        run_baselines: Changes nothing, since tuned baselines are always run.
+        measure, margin, workers, scheduler, outputs, progress, overwrite, dry_run, selection: As
+            for `compare`. The verdict rests on `instances`.
+
+    Returns:
+        What `compare` does, with the tables `best` and `trials`; or after a dry run, the forecast.
+
+    Example:
+        found = im.tune("cauchy", "tuned", strategies="cma", dims=5)
+        found.best.select("strategy", "sampler", "gain")
+    """
+    measure, margin = check_measure(measure), checked_margin(margin)
+    request = read_request(sampler, out, baselines, dry_run, selection)
+    intervals = placeholders.parse_intervals(vary)
+    placeholders.check_use(intervals, [*request.samplers, *request.strategies], "1..20:log")
+    trials = parse_number("trials", TRIALS if trials is None else trials, 1, MAX_TRIALS)
+    rehearse = workers != 1
+    plan_of = partial(comparison_plan, out, **request.selection)
+    plain = plan_of(samplers=request.baselines, strategies="one-plus-one", rehearse=rehearse)
+    train = _training_instances(train, plain.instances)
+    # A sampler's own placeholders can lead its code anywhere, so each value is rehearsed.
+    varies_code = rehearse and bool(placeholders.found_in(*request.samplers))
+    plan_of = partial(plan_of, protocol=plain.settings.protocol, rehearse=varies_code)
+    train_plan_of = partial(plan_of, instances=train)
+    contenders = _contenders(request, plain)
+    if fixed := [each for each in request.samplers if not placeholders.found_in(each)]:
+        plan_of(samplers=fixed, strategies="one-plus-one", rehearse=rehearse)
+    if intervals:
+        written = dict.fromkeys(request.strategies)
+        spaces = [given_space(each, contenders, intervals, train_plan_of) for each in written]
+    else:
+        plan = train_plan_of(samplers=plain.samplers, strategies=request.strategies)
+        spaces = [default_space(each, contenders, plan) for each in plan.strategies]
+    entries = [
+        Entry(space, each, plan_of(**space.algorithm(each, space.starts[0])))
+        for space in spaces
+        for each in space.contenders
+    ]
+    if dry_run:
+        folder = None if out is None else request.folder
+        return _forecast(entries, trials, train, folder, workers, overwrite)
+    import_optuna()
+
+    from ioh_mutations.campaign.runner import open_executor
+
+    with open_executor(workers, scheduler) as executor:
+        # This claims the folder, and refuses one with other settings or code, before any trial.
+        with open_writer(request.folder, _together(entries).manifest, overwrite) as writer:
+            for note in writer.inventory.notes:
+                notify(f"Warning: {note}")
+            scorer = training.Training(request.folder / training.FOLDER, executor, measure)
+            try:
+                for space in spaces:
+                    search = Search(space, train_plan_of, scorer, plain.settings.seed)
+                    ours = [entry for entry in entries if entry.space is space]
+                    _search(search, ours, trials, plan_of, progress)
+            except (KeyboardInterrupt, OSError) as error:
+                error.__notes__ = [f"The trials are in {request.folder}. The same command resumes."]
+                raise
+        return judge_entries(
+            entries, request.folder, executor, measure, margin, outputs, progress, overwrite
+        )
+
+
+def _training_instances(train: Any, judged: Sequence[int]) -> tuple[int, ...]:
+    taken = set(judged)
+    if train is None:
+        free = (number for number in count(_FIRST_TRAINING_INSTANCE) if number not in taken)
+        train = list(islice(free, _TRAINING_INSTANCES))
+    instances = parse_ranges("training instances", train, 1, MAX_INSTANCE)
+    if both := taken.intersection(instances):
+        raise InputError(
+            f"--train and --instances share the instances {spell_ranges(both)[:100]}. Constants "
+            "look too good where they were chosen: give --train others, or leave it out."
+        )
+    return instances
+
+
+def _contenders(request: Request, plain: Plan) -> list[Contender]:
+    rivals = {each.name: each for each in plain.samplers}
+    subjects = {}
+    for given in request.samplers:
+        found = given if placeholders.found_in(given) else samplers.sampler(given)
+        name = found if isinstance(found, str) else found.name
+        subjects[f"{name} (new)" if name in rivals else name] = found
+    return [
+        Contender(label, sampler, is_baseline=some is rivals)
+        for some in (subjects, rivals)
+        for label, sampler in some.items()
+    ]
+
+
+def _together(entries: Sequence[Entry]) -> Plan:
+    plans = [entry.untuned for entry in entries]
+    return replace(
+        plans[0],
+        strategies=tuple({p.strategies[0].name: p.strategies[0] for p in plans}.values()),
+        samplers=tuple({p.samplers[0].name: p.samplers[0] for p in plans}.values()),
+    )
+
+
+def _ranges(space: Space) -> str:
+    return " ".join(f"{name}={interval}" for name, interval in space.intervals.items())
+
+
+def _search(
+    search: Search, entries: list[Entry], trials: int, plan_of: Callable[..., Plan], progress: bool
+) -> None:
+    """Fills in the entries of one space."""
+    space = search.space
+    if progress:
+        notify(f"Searching {_ranges(space)} in {space.label}. The first use also compiles.")
+    for entry in entries:
+        with progress_bar(f"Trials of {entry.contender.label}", trials, show=progress) as advance:
+            for trial in search.trials(entry.contender, trials):
+                entry.trials.append(trial)
+                advance()
+        if all(trial.state != "complete" for trial in entry.trials):
+            return
+    finalists = search.finalists([entry.trials for entry in entries])
+    with progress_bar("Final", len(finalists) * len(entries), show=progress) as advance:
+        chosen = search.final(finalists, advance)
+    for entry, values in zip(entries, chosen, strict=True):
+        if values is not None:
+            entry.tuned = plan_of(**space.algorithm(entry.contender, values))
+
+
+def _forecast(
+    entries: Sequence[Entry],
+    trials: int,
+    train: tuple[int, ...],
+    folder: Path | None,
+    workers: int | None,
+    overwrite: bool,
+) -> str:
+    from ioh_mutations.campaign.forecast import estimate, forecast_together
+
+    untuned = [placed(entry, entry.untuned, entries, folder or Path()) for entry in entries]
+    parts = [(plan, place if folder else None) for plan, place in untuned]
+    rounds = trials + most_finalists(len(entries[0].space.contenders))
+    # All the trials as one plan, and the tuned algorithms as if they cost what the untuned do.
+    searches = [
+        replace(plan, instances=train, repetitions=rounds * plan.repetitions) for plan, _ in parts
+    ]
+    more = estimate([(plan, None) for plan in (*searches, *(plan for plan, _ in parts))], workers)
+    lines = [
+        forecast_together(parts, workers, None, overwrite),
+        "That is for the untuned algorithms. Tuning adds:",
+        *dict.fromkeys(f"Ranges:      {_ranges(e.space)} in {e.space.label}" for e in entries),
+        f"Trials:      {trials:,} a sampler and strategy, on instances {spell_ranges(train)}",
+        f"More runs:   at most {more.runs:,}, in about {spell_duration(more.seconds)}, "
+        "if no trial is dropped or kept from before",
+    ]
+    return "\n".join(lines)

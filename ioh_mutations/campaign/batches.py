@@ -32,6 +32,8 @@ class PickledOnce:
     @functools.cached_property
     def pickled(self) -> bytes:
         try:
+            if not getattr(self.content, "travels", True):
+                raise TypeError("ioh cannot copy it")
             return usercode.dumps(self.content)
         except Exception as error:
             raise InputError(
@@ -109,19 +111,22 @@ def watched(family: Any) -> Any:
 def run_batch(batch: Batch) -> Iterator[list[tuple[int, Outcome | Failure]]]:
     """Results with their indexes in `batch.runs`, as they come. Quick runs come in groups."""
     from ioh_mutations.runtime.engines import Job, run_jobs
+    from ioh_mutations.runtime.external.interface import ExternalStrategy
+    from ioh_mutations.runtime.external.running import run_external_jobs
 
     settings = batch.settings
     samplers = {name: batch.samplers[name].content for name, _, _ in batch.runs if name}
     jobs = [Job(samplers.get(run.sampler), run.instance, batch.seed(run)) for run in batch.runs]
     group, sent_at = [], time.monotonic()
-    for result in run_jobs(
+    run: Any = functools.partial(run_jobs, engine=settings.engine, early_stop=settings.early_stop)
+    if isinstance(batch.strategy.content, ExternalStrategy):
+        run = run_external_jobs
+    for result in run(
         batch.strategy.content,
         watched(batch.family.content),
         batch.dimension,
         jobs,
         budget=settings.budget * batch.dimension,
-        engine=settings.engine,
-        early_stop=settings.early_stop,
         every_improvement=settings.every_improvement,
     ):
         group.append(result)

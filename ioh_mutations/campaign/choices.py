@@ -58,7 +58,20 @@ def choose(
     values = beneath | dict(suite.defaults) | named | fitting | explicit
     if explicit.get("problems") and "functions" not in explicit:
         values["functions"] = None
+        if "dims" not in explicit and (own := _own_dimension(explicit["problems"])):
+            values["dims"] = own
     return values, saved.keys() - given.keys()
+
+
+def _own_dimension(problems: Any) -> int | None:
+    """That of problems that ioh made, if they all have one."""
+    found = {
+        each.meta_data.n_variables
+        if hasattr(each, "meta_data") and not (hasattr(each, "family") or isinstance(each, type))
+        else None
+        for each in (problems if isinstance(problems, list | tuple) else [problems])
+    }
+    return found.pop() if len(found) == 1 else None
 
 
 def read_campaign_file(file: Path) -> dict[str, Any]:

@@ -12,6 +12,7 @@ import numpy as np
 
 from ioh_mutations.numerics.lanes import WIDTH
 from ioh_mutations.problems.families import Family
+from ioh_mutations.runtime.external.interface import ExternalStrategy
 from ioh_mutations.runtime.interface import Strategy
 from ioh_mutations.store.settings import Settings
 
@@ -44,12 +45,13 @@ def seconds_per_evaluation(strategy: Strategy, family: Family, n: int) -> float:
 
 def evaluations_per_run(strategy: Strategy, family: Family, n: int, settings: Settings) -> float:
     """The budget, less what is usually saved by reaching the target or by stalling."""
-    budget, learns_shape = settings.budget * n, strategy.name.startswith("cma")
+    budget, learns_shape = settings.budget * n, strategy.name.startswith(("cma", "pycma"))
     if _bbob_id(family) == 1:
         return min(budget, 250 * max(n, 4 * strategy.population(n)))
     if learns_shape and _bbob_id(family) in _UNIMODAL:
         return min(budget, (100 + 20 * n) * max(n, strategy.population(n)) * 5)
     stalls = settings.early_stop and settings.protocol == "paper" and not learns_shape
+    stalls = stalls and not isinstance(strategy, ExternalStrategy)
     share = min(0.45 + 0.005 * n, 0.9) if stalls else 0.85
     return min(budget, 300 * n + share * budget)
 
@@ -62,7 +64,9 @@ def seconds_for_runs(
     lanes = WIDTH * math.ceil(runs / WIDTH)  # an idle lane costs as much as a busy one
     seconds = lanes * evaluations * seconds_per_evaluation(strategy, family, n)
     evaluated, set_up = _IOH_FUNCTIONS.get(family.suite, (0, 0))
-    if not family.is_compiled or settings.engine == "ioh":
+    if external := isinstance(strategy, ExternalStrategy):
+        seconds = runs * evaluations * strategy.nanoseconds(n) * 1e-9
+    if external or not family.is_compiled or settings.engine == "ioh":
         products = evaluated * _MATRICES.get(_bbob_id(family), 1)
         each = max(evaluated, 1) * (900 + 50 * n) + 1.5 * products * n**2
         seconds += runs * evaluations * each * 1e-9

@@ -59,6 +59,11 @@ class Plan:
             (self.grid,),
             {sampler.name: sampler.fingerprint for sampler in self.samplers},
             {family.id: (family.name, family.fingerprint) for family in self.families},
+            strategies={
+                strategy.name: mark
+                for strategy in self.strategies
+                if (mark := getattr(strategy, "fingerprint", ""))
+            },
         )
 
 
@@ -100,7 +105,7 @@ def make_plan(
 
     find_family = partial(problems.family, suite=settings.suite)
     families = [*map(find_family, functions), *look_up("problems", find_family)]
-    solvers = look_up("strategies", strategies.strategy)
+    solvers = look_up("strategies", strategies.campaign_strategy)
     plan = Plan(
         _distinct("strategies", [each.under(settings.protocol) for each in solvers]),
         _distinct("samplers", look_up("samplers", samplers.sampler)),
@@ -138,15 +143,17 @@ def doubts(plan: Plan) -> Iterator[str]:
             )
     if plan.settings.protocol != "paper":
         return
-    for family in (family for family in plan.families if family.fingerprint):
+    other_boxes = [each for each in plan.families if each.fingerprint or each.suite == "CEC2022"]
+    for family in other_boxes:
         objective = of_ioh(family.problem(plan.instances[0], plan.dimensions[0]))
         for strategy in plan.strategies:
             step = getattr(strategy, "sigma0", None)
             widths = objective.upper - objective.lower
-            far = [w for w in widths if step and w < math.inf and not 0.5 <= w / step <= 100]
+            far = [w for w in widths if step and w < math.inf and not 0.5 <= w / step < 100]
             if far:
+                owner = family.name if family.fingerprint else family.suite
                 yield (
-                    f"The box of {family.name} has a side of {far[0]:g}, far from the scale of "
+                    f"The box of {owner} has a side of {far[0]:g}, far from the scale of "
                     f"sigma0 = {step:g} in {strategy.name}. Set sigma0 to a fifth of the side, or "
                     "use --protocol controlled, under which the step size follows the box."
                 )

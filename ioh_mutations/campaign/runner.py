@@ -20,6 +20,7 @@ from ioh_mutations.campaign.retries import Retries
 from ioh_mutations.campaign.schedule import Schedule, Shard
 from ioh_mutations.errors import InputError
 from ioh_mutations.runtime import engines
+from ioh_mutations.runtime.external.interface import ExternalStrategy
 from ioh_mutations.store.reader import FailedRun
 from ioh_mutations.store.writer import Inventory, Writer, open_writer
 from ioh_mutations.tables import IDENTITY, RUNS
@@ -86,6 +87,8 @@ def run_plan(
         raise InputError("An executor has its own workers. Give neither workers nor a scheduler.")
     with ExitStack() as held:
         used = executor or held.enter_context(open_executor(workers, scheduler))
+        if homebound := [family.name for family in plan.families if not family.travels]:
+            used = held.enter_context(_in_this_process(used, homebound[0], progress))
         _refuse_what_cannot_fit(used, plan, out, part, overwrite)
         writer = held.enter_context(open_writer(out, plan.manifest, overwrite))
         release = used.cancel if executor else used.close
@@ -120,12 +123,23 @@ def run_plan(
     return Summary(collector.ran, schedule.skipped, collector.failures)
 
 
+def _in_this_process(asked: Executor, problem: str, progress: bool) -> Any:
+    reason = f"ioh cannot copy the problem {problem} to another process"
+    cure = "give its Python function to problems.custom"
+    if not asked.local:
+        raise InputError(f"{reason}. Leave out the scheduler, or {cure}.")
+    if progress and asked.workers > 1:
+        notify(f"Using one worker: {reason}. To use more, {cure}.")
+    return open_executor(workers=1)
+
+
 def _warm_up(plan: Plan) -> None:
     """Compile once, for all workers. The ioh engine's code is the same for every function."""
     compiled = [family for family in plan.families if family.is_compiled]
-    engines.warm_up(plan.strategies, compiled, plan.settings.engine)
+    ours = [each for each in plan.strategies if not isinstance(each, ExternalStrategy)]
+    engines.warm_up(ours, compiled, plan.settings.engine)
     if len(compiled) < len(plan.families):
-        engines.warm_up(plan.strategies, [problems.family(1)], "ioh")
+        engines.warm_up(ours, [problems.family(1)], "ioh")
 
 
 def _refuse_what_cannot_fit(

@@ -40,7 +40,7 @@ Overwrite = Annotated[
 ]
 
 _AXES = {
-    "strategies": _text("--strategies", "LIST", "Strategies, such as 'sigma-sa,cma(lambda=20)'."),
+    "strategies": _text("--strategies", "LIST", "Strategies, such as 'cma(lambda=20),mine.py:es'."),
     "functions": _text("--functions", "RANGES", "The suite's, such as 1-5,10. Default: all."),
     "problems": _text(
         "--problems", "LIST", "Other problems. The suite then runs only if --functions is given."

@@ -10,7 +10,7 @@ from ioh_mutations import usercode
 from ioh_mutations.errors import InputError, unknown, whole_number
 from ioh_mutations.problems import papers
 from ioh_mutations.problems.catalog import PROBLEMS
-from ioh_mutations.problems.custom_function import custom_family
+from ioh_mutations.problems.custom_function import checked_optimum, custom_family
 from ioh_mutations.problems.families import Family
 from ioh_mutations.problems.suites import SUITES
 from ioh_mutations.text import names
@@ -48,31 +48,57 @@ def custom(
     function: Callable[..., Any],
     n: int,
     *,
-    optimum: float,
+    optimum: float | None = None,
     x0: Any = None,
     bounds: Any = None,
     name: str | None = None,
     instance: int = 1,
 ) -> Any:
-    """Your own function to minimise. Runs start at `x0`, or else at the centre or the origin."""
+    """Your own function to minimise. Runs start at `x0`, or else at the centre or the origin.
+
+    `optimum` is its least value. An ioh problem brings its own optimum, bounds and name.
+
+    Example:
+        problem = im.problems.custom(lambda x: x @ x, 5, optimum=0, bounds=(-1, 2), name="bowl")
+    """
+    name = name or getattr(getattr(function, "meta_data", None), "name", None)
     name = name or getattr(function, "__name__", type(function).__name__)
-    return _instance(custom_family(function, str(name), optimum, x0, bounds), n, instance)
+    return _instance(_own_family(function, str(name), optimum, x0, bounds), n, instance)
+
+
+def _is_from_ioh(thing: Any) -> bool:
+    return hasattr(thing, "meta_data") and not isinstance(thing, type)
+
+
+def _own_family(
+    function: Any, name: str, optimum: Any = None, x0: Any = None, bounds: Any = None
+) -> Family:
+    if not _is_from_ioh(function):
+        return custom_family(function, name, optimum, x0, bounds)
+    from ioh_mutations.problems.foreign import single_problem
+
+    optimum = None if optimum is None else checked_optimum(name, optimum)
+    return single_problem(function, name, optimum=optimum, x0=x0, bounds=bounds)
 
 
 def family(given: Any, suite: str = "bbob") -> Family:
-    """The family of a number in the suite, of a name, or of a problem that this module made."""
+    """The family of a number in the suite, of a name, or of an ioh problem."""
     if isinstance(made := getattr(given, "family", given), Family):
         return made
     if isinstance(given, Real):
         chosen = SUITES[suite]
         number = whole_number(f"A {chosen.label} function", given, 1, chosen.ids[-1])
         return chosen.family(*chosen.functions(number))
+    if _is_from_ioh(given):
+        from ioh_mutations.problems.foreign import foreign_family
+
+        return foreign_family(given, suite)
     if callable(given):
         raise InputError("Wrap your function first: problems.custom(function, n, optimum=...).")
     call = names.parse(given)
     make: Callable[..., Family]
     if names.is_reference(call.name):
-        make = partial(custom_family, usercode.load(call.name), call.name.rpartition(":")[2])
+        make = partial(_own_family, usercode.load(call.name), call.name.rpartition(":")[2])
     elif call.name in _PAPERS:
         make = _PAPERS[call.name]
     else:

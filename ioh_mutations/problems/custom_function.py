@@ -1,6 +1,7 @@
 """A user's own function, with a stated optimum, as a family of problems."""
 
 import math
+import warnings
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -51,16 +52,34 @@ class CustomFunction(Family):
         return Problem(self, instance, self.function, x0, (np.full(n, np.nan), self.optimum), box)
 
 
+def checked_optimum(name: str, optimum: Any) -> float:
+    if not isinstance(optimum, Real) or isinstance(optimum, bool) or not math.isfinite(optimum):
+        raise InputError(f"State the least value of {name} as a number, as in {name}(optimum=0).")
+    return float(optimum)
+
+
+def _sides_differ(bounds: Any) -> bool:
+    from ioh_mutations.problems.boxes import start_and_box
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            _, lower, upper = start_and_box(None, bounds)
+    except InputError:  # they are two numbers, or will be refused
+        return False
+    return bool((lower != lower[0]).any() or (upper != upper[0]).any())
+
+
 def custom_family(
     function: Callable[..., Any], name: str, optimum: Any = None, x0: Any = None, bounds: Any = None
 ) -> CustomFunction:
     if not callable(function):
         raise InputError(f"{name} is not a function. It must take a point and return a number.")
-    if not isinstance(optimum, Real) or isinstance(optimum, bool) or not math.isfinite(optimum):
-        raise InputError(f"State the least value of {name} as a number, as in {name}(optimum=0).")
-    fingerprint = usercode.fingerprint((function, names.spell("", optimum, x0, bounds)))
+    least = checked_optimum(name, optimum)
+    # Version 0.1.0 ran such a function in another box, and those runs must not be added to.
+    revision = ["own sides"] if _sides_differ(bounds) else []
+    fingerprint = usercode.fingerprint((function, names.spell("", optimum, x0, bounds), *revision))
     number = CUSTOM_IDS[zlib.crc32(name.encode()) % len(CUSTOM_IDS)]
     return CustomFunction(
         number, name, "custom", fingerprint=fingerprint,
-        function=function, optimum=float(optimum), x0=x0, bounds=bounds,
+        function=function, optimum=least, x0=x0, bounds=bounds,
     )  # fmt: skip

@@ -20,6 +20,7 @@ class Family:
     suite: str = OWN_SUITE
     fingerprint: str = ""
     least_dimension: int = 1
+    travels: bool = True  # whether another process can rebuild it
 
     def check(self, dimension: int) -> None:
         whole_number("The dimension", dimension, 1, MAX_DIMENSION)

@@ -58,7 +58,7 @@ def of_ioh(problem: Any, x0: Any = None) -> Objective:
     sign = 1.0 if meta.optimization_type == ioh.OptimizationType.MIN else -1.0
     bounds = None
     if getattr(problem, "bound_penalty", True):
-        bounds = problem.bounds.lb, problem.bounds.ub
+        bounds = problem.bounds
         problem.enforce_bounds(sign * PENALTY, ioh.ConstraintEnforcement.HARD, 0.5)
     start = getattr(problem, "x0", None) if x0 is None else x0
     optimum = problem.optimum.y

@@ -32,7 +32,7 @@ class Problem(ioh.problem.RealSingleObjective):
         instance = whole_number("instance", instance, 1, MAX_INSTANCE)
         lower, upper = box or (np.full(n, -5.0), np.full(n, 5.0))
         super().__init__(
-            family.name,
+            "ioh-mutations",  # ioh registers this name, and refuses those of its own problems
             n,
             instance,
             True,
@@ -40,6 +40,9 @@ class Problem(ioh.problem.RealSingleObjective):
             [],
             ioh.RealSolution(optimum[0].tolist(), optimum[1]),
         )
+        # ioh's constructor gives every coordinate the bounds of the first.
+        self.bounds.lb, self.bounds.ub = lower, upper
+        self.set_name(family.name)
         self.set_id(family.id)
         self.family, self.x0, self.bound_penalty = family, x0, box is not None
         self._function = function

@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ioh_mutations import usercode
 from ioh_mutations.errors import InputError, unknown
 from ioh_mutations.text import names
 
 if TYPE_CHECKING:
+    from ioh_mutations.runtime.interface import Strategy
     from ioh_mutations.strategies.solver import Solver
 
 
@@ -39,12 +41,40 @@ STRATEGIES = {
 }
 
 
+_PYCMA = "CMA-ES of the package cma; takes scale, sigma0, restarts, boundary and its own options"
+_NAMES = (*STRATEGIES, "pycma")
+
+
 def summaries() -> dict[str, str]:
     """A line on each strategy, with its arguments."""
     return {
         name: f"{entry.summary}; takes {', '.join(entry.fields())}"
         for name, entry in STRATEGIES.items()
-    }
+    } | {"pycma": _PYCMA, "file.py:name": "your own function, class or object"}
+
+
+def campaign_strategy(given: Any) -> "Strategy":
+    """What a campaign runs: a `strategy`, pycma, or the user's own, by name or as an object."""
+    from ioh_mutations.runtime.interface import Strategy
+
+    call = names.parse(given) if isinstance(given, str) else None
+    if call and call.name == "pycma":
+        from ioh_mutations.strategies.pycma import Pycma
+
+        return Pycma.named(call)
+    if call and not names.is_reference(call.name):
+        if call.name not in STRATEGIES:
+            error = unknown("strategy", call.name, _NAMES)
+            raise InputError(f"{error} Or write file.py:name or package.module:name.")
+        return strategy(given)
+    thing = usercode.load(call.name) if call else given
+    if isinstance(thing, Strategy) and not (call and (call.args or call.kwargs)):
+        return thing
+    if issubclass(thing if isinstance(thing, type) else type(thing), Strategy):
+        raise InputError("Give a built-in strategy by its name, or as an object with no arguments.")
+    from ioh_mutations.strategies.own import own_strategy
+
+    return own_strategy(thing, call, _NAMES)
 
 
 def strategy(given: Any) -> "Solver":

@@ -69,6 +69,7 @@ class Board:
 
 class _Thread(threading.local):
     running: Code | None = None
+    since = 0.0  # its last sign of life
 
 
 # The seconds that code has earned beyond the usual patience, by returning from slow calls.
@@ -91,19 +92,24 @@ def watched_call(code: Code, function: Callable[..., Any], *args: Any) -> Any:
     outer = _thread.running
     if outer and outer.kind == code.kind:
         return function(*args)
-    _thread.running, started = code, time.monotonic()
-    _board.post(code)
+    _hand_over(outer, code)
     try:
         return function(*args)
     finally:
-        seconds = time.monotonic() - started
-        if _TIMES_A_CALL * seconds > (earned := allowances.get(code, 0.0)):
-            shorter, _longest[code] = sorted((seconds, _longest.get(code, 0.0)))
-            allowances[code] = max(
-                earned, _TIMES_A_CALL * shorter, _TIMES_THE_LONGEST_CALL * _longest[code]
-            )
-        _thread.running = outer
-        _board.post(outer)
+        _hand_over(code, outer)
+
+
+def _hand_over(code: Code | None, successor: Code | None) -> None:
+    """A strategy earns patience by its pauses between evaluations, and not by its whole run."""
+    now = time.monotonic()
+    seconds = now - _thread.since
+    if code and _TIMES_A_CALL * seconds > (earned := allowances.get(code, 0.0)):
+        shorter, _longest[code] = sorted((seconds, _longest.get(code, 0.0)))
+        allowances[code] = max(
+            earned, _TIMES_A_CALL * shorter, _TIMES_THE_LONGEST_CALL * _longest[code]
+        )
+    _thread.running, _thread.since = successor, now
+    _board.post(successor)
 
 
 def patience() -> float:

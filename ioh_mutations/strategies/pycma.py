@@ -1,0 +1,139 @@
+"""Hansen's own CMA-ES as a strategy, with the campaign's sampler in place of its `randn`."""
+
+import importlib
+import io
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from dataclasses import dataclass, field
+from itertools import count
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ioh_mutations.errors import InputError, unknown
+from ioh_mutations.runtime.external.interface import ExternalStrategy, Task
+from ioh_mutations.runtime.protocols import DefaultLength, DefaultWord, checked_length, checked_word
+from ioh_mutations.samplers.protocol import Floats
+from ioh_mutations.text import names
+
+_ENDLESS = 10**9
+_RESTARTS: dict[str, dict[str, Any]] = {
+    "none": {},
+    "converged": {"restarts": _ENDLESS, "incpopsize": 1},
+    "ipop": {"restarts": _ENDLESS},
+    "bipop": {"restarts": _ENDLESS, "bipop": True},
+}
+# It prints nothing, writes no file, reads no signals, and leaves seeding to the campaign.
+_FIXED = {"verbose": -10, "verb_disp": 0, "verb_log": 0, "seed": math.nan, "eval_final_mean": False}
+_THE_CAMPAIGNS = {*_FIXED, "bounds", "ftarget", "maxfevals", "randn", "signals_filename", "timeout"}
+
+
+def _cma() -> Any:
+    try:
+        return importlib.import_module("cma")
+    except ImportError:
+        raise InputError("pycma is not installed: pip install 'ioh-mutations[peers]'.") from None
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):  # noqa: SIM117
+        with redirect_stdout(io.StringIO()):
+            yield
+
+
+@dataclass(eq=False)
+class Pycma(ExternalStrategy):
+    sigma0: float = DefaultLength(2.0)
+    restarts: str = DefaultWord("none")
+    boundary: str = DefaultWord("penalty")
+    options: dict[str, Any] = field(default_factory=dict)
+
+    base_name = "pycma"
+    lengths = ("sigma0",)
+    not_arguments = ("options",)
+
+    def __post_init__(self) -> None:
+        self.scale = checked_word("scale", self.scale, ("given", "matched"))
+        self.sigma0 = checked_length("sigma0", self.sigma0)
+        self.restarts = checked_word("restart policy", self.restarts, tuple(_RESTARTS))
+        self.boundary = checked_word("boundary", self.boundary, ("penalty", "repair"))
+        self.fingerprint = f"cma {_cma().__version__.split()[0]}"
+
+    @staticmethod
+    def named(call: names.Call) -> "Pycma":
+        """From a name, whose keywords are our arguments and pycma's options in any letter case."""
+        if call.args:
+            raise InputError("Name each argument of pycma, as in pycma(popsize=20).")
+        known = {
+            key.lower(): key
+            for key in _cma().CMAOptions()
+            if key not in _THE_CAMPAIGNS and not key.startswith("verb_")
+        }
+        ours: dict[str, Any] = {}
+        options: dict[str, Any] = {}
+        for key, value in sorted(call.kwargs.items()):
+            if key in Pycma.defaults():
+                ours[key] = repr(value) if isinstance(value, names.Call) else value
+            elif key in _THE_CAMPAIGNS or key.startswith("verb_"):
+                raise InputError(f"The campaign sets pycma's {key}. Leave it out.")
+            elif key not in known:
+                raise unknown("argument of pycma", key, [*Pycma.defaults(), *known])
+            elif isinstance(value, Real):
+                options[known[key]] = value
+            elif type(value) is tuple and all(isinstance(each, Real) for each in value):
+                options[known[key]] = list(value)
+            else:  # pycma would pass text to eval
+                raise InputError(
+                    f"pycma's {known[key]} must be a number, true, false or a list of numbers, "
+                    f"not {value!r:.100}."
+                )
+        return Pycma(**ours, options=options)
+
+    def arguments(self) -> dict[str, Any]:
+        return super().arguments() | self.options
+
+    def check(self, dimension: int) -> None:
+        """Also takes one generation, so that pycma judges its options before any work."""
+        super().check(dimension)
+        rng, state = np.random.default_rng(0), np.random.get_state(legacy=False)
+        options = _FIXED | self.options | {"randn": lambda *shape: rng.standard_normal(shape)}
+        try:
+            with _quiet():
+                solver = _cma().CMAEvolutionStrategy(np.zeros(dimension), self.sigma0, options)
+                points = solver.ask()
+                solver.tell(points, list(range(len(points))))
+        except Exception as error:
+            raise InputError(
+                f"{self.name} fails in dimension {dimension}: {type(error).__name__}: "
+                f"{str(error)[:300]}. Check its arguments."
+            ) from None
+        finally:
+            np.random.set_state(state)
+
+    def nanoseconds(self, n: int) -> float:
+        return 70_000 + 1_000 * n
+
+    def optimise(self, task: Task) -> None:
+        frame, policy, starts = self.frame(task.objective), self.setting("restarts"), count()
+        options = _FIXED | self.options | {"randn": lambda size, n: task.draw(size)}
+        if repairs := frame.margin is not None:
+            options["bounds"] = [side.tolist() for side in frame.box]
+
+        def start() -> Floats:
+            task.note_restarts(restarts := next(starts))
+            if restarts and policy == "bipop" and frame.sizes.max() < math.inf:
+                return frame.random_point(task.rng, 0.8)
+            return np.clip((task.objective.x0 - frame.origin) / frame.unit, *frame.box)
+
+        def values(points: list[Floats]) -> list[float]:
+            x = frame.origin + frame.unit * np.array(points)
+            return task.problem(x.clip(frame.lower, frame.upper) if repairs else x).tolist()
+
+        with _quiet():
+            _cma().fmin2(
+                None, start, self.sigma0, options, parallel_objective=values, **_RESTARTS[policy]
+            )

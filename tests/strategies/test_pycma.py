@@ -1,0 +1,83 @@
+import math
+
+import cma
+import ioh
+import numpy as np
+import pytest
+
+import ioh_mutations as im
+from ioh_mutations.campaign.plan import make_plan
+from ioh_mutations.strategies import campaign_strategy
+from tests.runtime.external.test_running import outcome
+
+
+class Repeatable:
+    def start(self, rng, n, population):
+        self.rng, self.n = np.random.default_rng(5), n
+        return self
+
+    def draw(self, size):
+        return self.rng.standard_normal((size, self.n))
+
+
+def test_it_is_pycma_on_the_samplers_numbers_and_leaves_no_trace(tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    state, name = (
+        np.random.get_state()[1].tolist(),
+        "pycma(popsize=8, cma_active=false, scale=given)",
+    )
+    found = outcome(name, 10, Repeatable(), "controlled", budget=240)
+    assert capfd.readouterr() == ("", "") and not list(tmp_path.iterdir())
+    assert np.random.get_state()[1].tolist() == state
+
+    problem, stream = ioh.get_problem(10, 1, 2), Repeatable().start(None, 2, 8)
+    options = {"popsize": 8, "CMA_active": False, "bounds": [-5, 5], "verbose": -9}
+    options |= {"seed": math.nan, "randn": lambda size, n: stream.draw(size)}
+    cma.CMAEvolutionStrategy([0, 0], 2, options).optimize(problem, iterations=30)
+    assert found.precision == pytest.approx(problem.state.current_best.y - problem.optimum.y)
+
+
+@pytest.mark.parametrize(
+    ("name", "protocol", "restarts"),
+    [
+        ("pycma", "paper", False),
+        ("pycma", "controlled", True),
+        ("pycma(restarts=none)", "controlled", False),
+        ("pycma(restarts=ipop)", "paper", True),
+        ("pycma(restarts=bipop)", "controlled", True),
+    ],
+)
+def test_restarts_follow_the_protocol(name, protocol, restarts):
+    floor = im.problems.custom(lambda x: max(x @ x, 1.0), 2, optimum=0, bounds=(-5, 5))
+    found, again = (outcome(name, floor, protocol=protocol, budget=400) for _ in range(2))
+    assert (found.restarts > 0, found.stop) == (restarts, "budget" if restarts else None)
+    assert (found.best_x == again.best_x).all() and found.restarts == again.restarts
+
+
+def test_under_controlled_it_follows_the_box_and_stays_in_it():
+    sides = np.array([1e-3, 1e4])
+    corner = im.problems.custom(lambda x: sum(x / sides), 2, optimum=0, bounds=(0, sides))
+    assert outcome("pycma", corner, protocol="controlled", budget=600).stop == "target"
+
+
+def test_its_name_has_one_spelling():
+    name = "pycma(restarts=ipop, CMA_active=false, popsize=20)"
+    for typed in (name, "PyCMA(popsize=20, cma_active=False, restarts=ipop)"):
+        assert campaign_strategy(typed).name == name
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ('pycma(popsize="2 * N")', "must be a number"),
+        ("pycma(tolx=N)", "must be a number"),
+        ('pycma(CMA_stds=["1", 2])', "must be a number"),
+        ("pycma(seed=1)", "The campaign sets"),
+        ("pycma(pop_size=1)", "Did you mean 'popsize'"),
+        ("pycma(popsize=-1)", "fails in dimension 2"),
+        ("pycma(restarts=often)", "ipop"),
+    ],
+)
+def test_bad_arguments_are_refused_before_any_work(name, message):
+    with pytest.raises(im.InputError, match=message):
+        make_plan(strategies=name)

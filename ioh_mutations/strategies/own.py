@@ -54,7 +54,7 @@ class OwnStrategy(ExternalStrategy):
         return "draw" not in self.wanted
 
     def nanoseconds(self, n: int) -> float:
-        return 12_000 + 100 * n
+        return 7_000 + 100 * n
 
     def optimise(self, task: Task) -> None:
         thing, keywords = self.parcel.thing, self.keywords

@@ -22,10 +22,12 @@ from ioh_mutations.text import names
 _ENDLESS = 10**9
 _RESTARTS: dict[str, dict[str, Any]] = {
     "none": {},
+    "degenerate": {},
     "converged": {"restarts": _ENDLESS, "incpopsize": 1},
     "ipop": {"restarts": _ENDLESS},
     "bipop": {"restarts": _ENDLESS, "bipop": True},
 }
+_BREAKDOWNS = {"tolfacupx", "tolupsigma", "tolconditioncov"}  # among pycma's reasons to stop
 # It prints nothing, writes no file, reads no signals, and leaves seeding to the campaign.
 _FIXED = {"verbose": -10, "verb_disp": 0, "verb_log": 0, "seed": math.nan, "eval_final_mean": False}
 _THE_CAMPAIGNS = {*_FIXED, "bounds", "ftarget", "maxfevals", "randn", "signals_filename", "timeout"}
@@ -48,7 +50,7 @@ def _quiet() -> Iterator[None]:
 @dataclass(eq=False)
 class Pycma(ExternalStrategy):
     sigma0: float = DefaultLength(2.0)
-    restarts: str = DefaultWord("none")
+    restarts: str = DefaultWord("degenerate")
     boundary: str = DefaultWord("penalty")
     options: dict[str, Any] = field(default_factory=dict)
 
@@ -115,7 +117,7 @@ class Pycma(ExternalStrategy):
             np.random.set_state(state)
 
     def nanoseconds(self, n: int) -> float:
-        return 70_000 + 1_000 * n
+        return 45_000 + 1_000 * n
 
     def optimise(self, task: Task) -> None:
         frame, policy, starts = self.frame(task.objective), self.setting("restarts"), count()
@@ -134,6 +136,8 @@ class Pycma(ExternalStrategy):
             return task.problem(x.clip(frame.lower, frame.upper) if repairs else x).tolist()
 
         with _quiet():
-            _cma().fmin2(
-                None, start, self.sigma0, options, parallel_objective=values, **_RESTARTS[policy]
-            )
+            arguments = {"parallel_objective": values, **_RESTARTS[policy]}
+            while True:
+                _, solver = _cma().fmin2(None, start, self.sigma0, options, **arguments)
+                if policy != "degenerate" or _BREAKDOWNS.isdisjoint(solver.stop()):
+                    return

@@ -39,6 +39,17 @@ def claim_version(client, version):
     client.run(claim)
 
 
+def test_a_users_strategy_gives_the_local_result(client, tmp_path):
+    def walk(problem, draw, rng):
+        while True:
+            problem(rng.random() * draw(4))
+
+    chosen = {"strategies": walk, "functions": 8, "budget": 20}
+    run(tmp_path / "here", **chosen)
+    assert run(tmp_path / "there", workers=None, scheduler=client, **chosen).ran == 20
+    assert stored(tmp_path / "there").equals(stored(tmp_path / "here"))
+
+
 def test_the_command_gives_the_local_result(client, tmp_path, undisturbed):
     address = client.scheduler.address
     result = cli("run", "--out", tmp_path, "--scheduler", address, "--no-outputs", *flags())

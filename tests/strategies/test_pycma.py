@@ -54,6 +54,14 @@ def test_restarts_follow_the_protocol(name, protocol, restarts):
     assert (found.best_x == again.best_x).all() and found.restarts == again.restarts
 
 
+def test_under_paper_it_restarts_when_its_step_size_explodes():
+    found = outcome("pycma", 1, "scaled(gaussian, factor=100)", budget=400)
+    assert found.stop == "budget" and found.restarts > 0
+    assert (
+        outcome("pycma(restarts=none)", 1, "scaled(gaussian, factor=100)", budget=400).stop is None
+    )
+
+
 def test_under_controlled_it_follows_the_box_and_stays_in_it():
     sides = np.array([1e-3, 1e4])
     corner = im.problems.custom(lambda x: sum(x / sides), 2, optimum=0, bounds=(0, sides))

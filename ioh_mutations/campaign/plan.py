@@ -105,7 +105,7 @@ def make_plan(
 
     find_family = partial(problems.family, suite=settings.suite)
     families = [*map(find_family, functions), *look_up("problems", find_family)]
-    solvers = look_up("strategies", strategies.campaign_strategy)
+    solvers = look_up("strategies", strategies.strategy)
     plan = Plan(
         _distinct("strategies", [each.under(settings.protocol) for each in solvers]),
         _distinct("samplers", look_up("samplers", samplers.sampler)),

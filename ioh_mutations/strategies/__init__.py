@@ -53,8 +53,8 @@ def summaries() -> dict[str, str]:
     } | {"pycma": _PYCMA, "file.py:name": "your own function, class or object"}
 
 
-def campaign_strategy(given: Any) -> "Strategy":
-    """What a campaign runs: a `strategy`, pycma, or the user's own, by name or as an object."""
+def strategy(given: Any) -> "Strategy":
+    """The strategy for a name such as `cma(restarts=none)`, or for the user's own code."""
     from ioh_mutations.runtime.interface import Strategy
 
     call = names.parse(given) if isinstance(given, str) else None
@@ -66,7 +66,7 @@ def campaign_strategy(given: Any) -> "Strategy":
         if call.name not in STRATEGIES:
             error = unknown("strategy", call.name, _NAMES)
             raise InputError(f"{error} Or write file.py:name or package.module:name.")
-        return strategy(given)
+        return _built_in(call)
     thing = usercode.load(call.name) if call else given
     if isinstance(thing, Strategy) and not (call and (call.args or call.kwargs)):
         return thing
@@ -77,13 +77,7 @@ def campaign_strategy(given: Any) -> "Strategy":
     return own_strategy(thing, call, _NAMES)
 
 
-def strategy(given: Any) -> "Solver":
-    """The solver for a name such as `cma(restarts=none)`. A solver is returned as it is."""
-    if hasattr(given, "kernels") and not isinstance(given, type):
-        return given
-    call = names.parse(given)
-    if call.name not in STRATEGIES:
-        raise unknown("strategy", call.name, STRATEGIES)
+def _built_in(call: names.Call) -> "Solver":
     entry = STRATEGIES[call.name]
     kind, fields = entry.load(), entry.fields()
     if call.args:

@@ -45,6 +45,8 @@ class OwnStrategy(ExternalStrategy):
     keywords: dict[str, Any]  # for a class's constructor, or else for the call
     wanted: tuple[str, ...]  # those of `_OFFERED` that the call names
 
+    base_name = "user"
+
     @property
     def name(self) -> str:
         return self.label

@@ -8,7 +8,7 @@ import pytest
 
 import ioh_mutations as im
 from ioh_mutations.store.reader import Store
-from ioh_mutations.strategies import campaign_strategy
+from ioh_mutations.strategies import strategy as look_up
 from ioh_mutations.usercode import Code, watched_call, watching
 from tests.campaign.helpers import cli, run, stored
 from tests.campaign.test_suites import in_iohinspector
@@ -137,4 +137,4 @@ def test_classes_and_objects_get_their_arguments_and_a_name(tmp_path):
 )
 def test_what_is_no_strategy_is_refused(given, message):
     with pytest.raises(im.InputError, match=message):
-        campaign_strategy(given)
+        look_up(given)

@@ -7,7 +7,7 @@ import pytest
 
 import ioh_mutations as im
 from ioh_mutations.campaign.plan import make_plan
-from ioh_mutations.strategies import campaign_strategy
+from ioh_mutations.strategies import strategy as look_up
 from tests.runtime.external.test_running import outcome
 
 
@@ -71,7 +71,7 @@ def test_under_controlled_it_follows_the_box_and_stays_in_it():
 def test_its_name_has_one_spelling():
     name = "pycma(restarts=ipop, CMA_active=false, popsize=20)"
     for typed in (name, "PyCMA(popsize=20, cma_active=False, restarts=ipop)"):
-        assert campaign_strategy(typed).name == name
+        assert look_up(typed).name == name
 
 
 @pytest.mark.parametrize(

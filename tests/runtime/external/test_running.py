@@ -14,12 +14,12 @@ from ioh_mutations.problems import family
 from ioh_mutations.runtime.engines import Failure, Job, run_jobs
 from ioh_mutations.runtime.external import drawing
 from ioh_mutations.runtime.external.running import run_external_jobs
-from ioh_mutations.strategies import campaign_strategy
+from ioh_mutations.strategies import strategy as look_up
 
 
 def outcome(strategy, function=8, sampler="gaussian", protocol="paper", seed=0, **options):
     jobs = [Job(im.sampler(sampler), 1, seed)]
-    chosen = campaign_strategy(strategy).under(protocol)
+    chosen = look_up(strategy).under(protocol)
     ((_, result),) = run_external_jobs(
         chosen, family(function), 2, jobs, **{"budget": 50} | options
     )
@@ -108,7 +108,7 @@ def test_the_same_points_give_the_outcome_of_the_compiled_referee(every_improvem
     problem = im.problems.custom(valley, 2, optimum=0, x0=[4, 1], bounds=(-5, 5))
     points.clear()
     options = {"budget": 3000, "every_improvement": every_improvement}
-    solver = campaign_strategy("one-plus-one(boundary=repair)")
+    solver = look_up("one-plus-one(boundary=repair)")
     jobs = [Job(im.sampler("gaussian"), 1, 0)]
     ((_, theirs),) = run_jobs(solver, problem.family, 2, jobs, early_stop=False, **options)
     path = np.array(points)
@@ -202,3 +202,8 @@ def test_faults_are_named(strategy, message, monkeypatch):
 def test_a_samplers_error_cannot_be_swallowed():
     found = outcome(catching_all, sampler=lambda rng, size, n: 1 / 0)
     assert isinstance(found, Failure) and "ZeroDivisionError" in found.error
+
+
+def test_a_run_that_never_enters_the_box_has_no_best_point():
+    found = outcome(lambda problem: problem([[9, 9], [5 + 1e-15, 0]]))
+    assert (found.evaluations, found.precision, found.best_x) == (2, math.inf, None)

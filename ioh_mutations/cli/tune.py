@@ -24,7 +24,7 @@ def command(
     ] = None,
     train: Annotated[
         str | None,
-        typer.Option(metavar="INSTANCES", help="Where constants are chosen. Default: 901-916."),
+        typer.Option(metavar="INSTANCES", help="Where constants are chosen. Default: from 901."),
     ] = None,
     out: compare.Out = None,
     baselines: Annotated[str | None, compare.baselines_option("gaussian")] = None,

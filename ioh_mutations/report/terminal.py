@@ -87,7 +87,8 @@ def _tables(table: pl.DataFrame, measure: str) -> list[str]:
     parts = overall.partition_by("sampler")
     if len(parts) == 1:
         grid = _grid(overall, "strategy", "baseline")
-        views = [[*_first_question(first, measure), "", *grid], grid]
+        others = ["", *grid] if overall.height > first.height else []
+        views = [[*_first_question(first, measure), *others], grid]
     else:
         titled = [[_cut(p["sampler"][0], _WIDTH), *_grid(p, "strategy", "baseline")] for p in parts]
         against = _cut(f"Against {first['baseline'][0]}", _WIDTH)
@@ -116,7 +117,9 @@ def _conclusion(table: pl.DataFrame) -> list[str]:
 
 def summary(table: pl.DataFrame, measure: str = "area") -> str:
     """A grid of the verdicts over all functions, and a conclusion."""
-    return "\n".join([*_tables(table, measure), _KEY, "", *_conclusion(table)]) + "\n"
+    lines = _tables(table, measure)
+    key = [_KEY] if any(line[-1:] in _MARKS.values() for line in lines) else []
+    return "\n".join([*lines, *key, "", *_conclusion(table)]) + "\n"
 
 
 def sweep_summary(curves: pl.DataFrame, measure: str) -> str:

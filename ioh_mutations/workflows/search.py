@@ -4,6 +4,7 @@ Optuna keeps nothing on disk. With the same seed and the same scores it asks for
 so a search resumes by going through the kept scores again.
 """
 
+import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -12,7 +13,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from ioh_mutations.analysis.finalists import choose
+from ioh_mutations.analysis.racing import choose, is_hopeless
 from ioh_mutations.campaign.plan import Plan
 from ioh_mutations.errors import InputError
 from ioh_mutations.text.placeholders import Interval
@@ -25,13 +26,13 @@ _RANDOM_TRIALS = 8
 
 class Trial(NamedTuple):
     number: int
-    state: str  # "complete", "dropped" or "failed"
     values: Values
-    strategy: str | None
-    sampler: str | None
-    score: float | None  # the mean of the runs that it got
-    runs: int
-    error: str | None
+    state: str = "complete"  # or "dropped" or "failed"
+    strategy: str | None = None
+    sampler: str | None = None
+    score: float | None = None  # the mean of the runs that it got
+    runs: int = 0
+    error: str | None = None
 
 
 def import_optuna() -> Any:
@@ -77,16 +78,17 @@ class Search:
                     multivariate=True,
                     n_startup_trials=min(_RANDOM_TRIALS, max(count // 3, 2)),
                 ),
-                pruner=optuna.pruners.MedianPruner(n_startup_trials=2),
             )
             for start in self.space.starts:
                 study.enqueue_trial({name: start[name] for name in intervals})
-            for number in range(count):
+            leader = None
+            for number in range(1, count + 1):
                 asked = study.ask()
                 values = {name: _suggest(asked, name, each) for name, each in intervals.items()}
-                trial = self._try(contender, values, asked, number + 1)
-                if trial.state == "complete":
+                trial, scores = self._try(contender, Trial(number, values), leader, asked)
+                if scores is not None:
                     study.tell(asked, trial.score)
+                    leader = scores if leader is None else max(leader, scores, key=_mean)
                 else:  # the sampler shuns dropped trials, but would ignore failed ones
                     study.tell(asked, state=optuna.trial.TrialState.PRUNED)
                 yield trial
@@ -97,24 +99,24 @@ class Search:
         except InputError as error:
             raise TrialError(str(error)) from None
 
-    def _try(self, contender: Contender, values: Values, asked: Any, number: int) -> Trial:
-        trial = Trial(number, "failed", values, None, None, None, 0, None)
+    def _try(
+        self, contender: Contender, trial: Trial, leader: pl.DataFrame | None, asked: Any
+    ) -> tuple[Trial, pl.DataFrame | None]:
+        """The trial as it ends, and its scores if it is complete."""
+        scores = None
         try:
-            plan = self._plan(contender, values)
+            plan = self._plan(contender, trial.values)
+            trial = trial._replace(strategy=plan.strategies[0].name, sampler=plan.samplers[0].name)
+            for step, stage in enumerate(stages(plan)):
+                if scores is not None and leader is not None and is_hopeless(scores, leader):
+                    return trial._replace(state="dropped"), None
+                more = self.training.scores(stage)
+                scores = more if scores is None else scores.vstack(more)
+                trial = trial._replace(score=_mean(scores), runs=scores.height)
+                asked.report(trial.score, step)
         except TrialError as error:
-            return trial._replace(error=str(error))
-        trial = trial._replace(strategy=plan.strategies[0].name, sampler=plan.samplers[0].name)
-        scores: list[float] = []
-        for step, stage in enumerate(stages(plan)):
-            if step and asked.should_prune():
-                return trial._replace(state="dropped")
-            try:
-                scores += self.training.scores(stage)["score"].to_list()
-            except TrialError as error:
-                return trial._replace(score=None, error=str(error))
-            trial = trial._replace(score=sum(scores) / len(scores), runs=len(scores))
-            asked.report(trial.score, step)
-        return trial._replace(state="complete")
+            return trial._replace(state="failed", score=None, error=str(error)), None
+        return trial, scores
 
     def finalists(self, searched: Sequence[Sequence[Trial]]) -> list[Values]:
         """The first trial and each contender's best, filled up with values that only others use."""
@@ -144,6 +146,10 @@ class Search:
         chosen = choose(pl.concat(tables)) if tables else {}
         sides = range(len(self.space.contenders))
         return [finalists[chosen[side]] if side in chosen else None for side in sides]
+
+
+def _mean(scores: pl.DataFrame) -> float:
+    return math.fsum(scores["score"]) / scores.height
 
 
 def _suggest(asked: Any, name: str, interval: Interval) -> float:

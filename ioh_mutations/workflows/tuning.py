@@ -27,7 +27,7 @@ from ioh_mutations.workflows.varying import Request, read_request
 
 TRIALS, MAX_TRIALS = 30, 10_000
 # Far above the instances that verdicts use, so that a verdict can be widened later.
-_FIRST_TRAINING_INSTANCE, _TRAINING_INSTANCES = 901, 16
+_FIRST_TRAINING_INSTANCE = 901
 
 
 def tune(
@@ -59,7 +59,8 @@ def tune(
         vary: The ranges to search, as `{"r": (1, 20, "log")}` or as "r=1..20:log". By default,
             the sampler's scale and each strategy's main constants.
         trials: For each sampler and strategy; 30 by default.
-        train: The instances that the constants are chosen on; 901-916 by default.
+        train: The instances that the constants are chosen on. By default 901-916, or 901-948
+            for up to three functions.
         baselines: The samplers to tune and compare with; "gaussian" by default.
         run_baselines: Changes nothing, since tuned baselines are always run.
         measure, margin, workers, scheduler, outputs, progress, overwrite, dry_run, selection: As
@@ -80,7 +81,7 @@ def tune(
     rehearse = workers != 1
     plan_of = partial(comparison_plan, out, **request.selection)
     plain = plan_of(samplers=request.baselines, strategies="one-plus-one", rehearse=rehearse)
-    train = _training_instances(train, plain.instances)
+    train = _training_instances(train, plain)
     # A sampler's own placeholders can lead its code anywhere, so each value is rehearsed.
     varies_code = rehearse and bool(placeholders.found_in(*request.samplers))
     plan_of = partial(plan_of, protocol=plain.settings.protocol, rehearse=varies_code)
@@ -125,11 +126,11 @@ def tune(
         )
 
 
-def _training_instances(train: Any, judged: Sequence[int]) -> tuple[int, ...]:
-    taken = set(judged)
+def _training_instances(train: Any, plan: Plan) -> tuple[int, ...]:
+    taken = set(plan.instances)
     if train is None:
         free = (number for number in count(_FIRST_TRAINING_INSTANCE) if number not in taken)
-        train = list(islice(free, _TRAINING_INSTANCES))
+        train = list(islice(free, 16 if len(plan.families) > 3 else 48))
     instances = parse_ranges("training instances", train, 1, MAX_INSTANCE)
     if both := taken.intersection(instances):
         raise InputError(

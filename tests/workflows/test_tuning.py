@@ -1,6 +1,8 @@
 import json
+import runpy
 import shlex
 import sys
+from pathlib import Path
 
 import polars as pl
 import pytest
@@ -115,6 +117,15 @@ def test_failed_trials_are_recorded_and_changed_code_is_not_mixed(tmp_path):
     assert "failed" not in tune(name, tmp_path / "out", overwrite=True, **more).trials["state"]
 
 
+def test_a_tuned_placebo_does_not_win():
+    benchmark = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "tuned_placebo.py"))
+    small = {"functions": "1", "instances": "1-40", "train": "101-108", "trials": 3}
+    rows = pl.concat(benchmark["verdict"](seed, **small) for seed in range(0, 24, 4))
+    found = benchmark["tally"](rows).row(0, named=True)
+    assert found["better"] + found["worse"] <= 1
+    assert found["same_constants"] >= 5
+
+
 def test_an_outer_factor_goes_to_the_gaussian_too(tmp_path):
     found = tune("scaled(gaussian, {My_f})", tmp_path, vary="My_f=0.5..2", trials=2)
     ours, theirs = (
@@ -140,7 +151,7 @@ def test_default_ranges(strategy, more, ranges):
 
 def test_default_training_instances_keep_clear_of_the_verdict():
     text = tune("cauchy", None, train=None, instances="1-8,903", dry_run=True)
-    assert "on instances 901,902,904-917" in text
+    assert "on instances 901,902,904-949" in text
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 import polars as pl
 
-from ioh_mutations.analysis.finalists import choose
+from ioh_mutations.analysis.racing import choose, is_hopeless
 
 
 def scores(truth, rng):
@@ -34,3 +34,14 @@ def test_a_side_keeps_what_clearly_suits_it():
 def test_a_finalist_that_one_side_cannot_run():
     truth = {(0, 0): 0.5, (0, 1): 0.9, (1, 0): 0.5}
     assert choose(scores(truth, np.random.default_rng(0))) == {0: 1, 1: 0}
+
+
+def test_only_a_clear_loser_is_hopeless():
+    rng = np.random.default_rng(0)
+
+    def dropped(gap):
+        pairs = (scores({(0, 0): 0.5 - gap, (0, 1): 0.5}, rng) for _ in range(30))
+        return sum(is_hopeless(*table.partition_by("finalist")) for table in pairs)
+
+    assert dropped(0) <= 6
+    assert dropped(0.06) >= 29

@@ -196,7 +196,7 @@ def katsuura(p: Landscape, x: LaneArray, f: LaneArray) -> None:
     for k in range(len(z)):
         logarithm, product = splat(0.0), splat(1.0)
         for i in range(n):
-            # RunConditions 1 to 16 and 17 to 32 are two chains, which run side by side.
+            # Terms 1 to 16 and 17 to 32 are two chains, which run side by side.
             low, high = 2.0 * z[k, i], 2.0**17 * z[k, i]
             low, high = 0.5 - fabs(low - rint(low)), 0.5 - fabs(high - rint(high))
             total = splat(0.5 - 0.5**33)

@@ -1,4 +1,4 @@
-"""Branch-free elementary functions of `Lanes`, from their series.
+"""Elementary functions of `Lanes`, from their series.
 
 | Function | Domain | Error |
 |---|---|---|
@@ -7,6 +7,7 @@
 | `exp_near_zero` | abs(x) ≤ 0.1 | 1e-15, relative |
 | `power` | x ≥ 0 | 1e-15 · (1 + abs(y log x)), relative |
 | `sin_pi`, `cos_pi` | abs(x) < 2⁵¹ | 1e-15, absolute; `sin_pi` also relative |
+| `normal_quantile` | 1e-300 < p < 1 | 2e-15, relative |
 
 NaN is not passed on by `log` and `exp`: callers mask such lanes themselves.
 """
@@ -15,7 +16,19 @@ import math
 import sys
 
 from ioh_mutations.numerics.jit import inline
-from ioh_mutations.numerics.lanes import Lanes, fabs, from_bits, maximum, minimum, splat, to_bits
+from ioh_mutations.numerics.lanes import (
+    Lanes,
+    any_lane,
+    copysign,
+    fabs,
+    from_bits,
+    maximum,
+    minimum,
+    splat,
+    sqrt,
+    to_bits,
+    where,
+)
 
 # Adding this rounds to a whole number, which then stands in the low bits of the sum.
 _ROUND = 1.5 * 2.0**52
@@ -28,6 +41,25 @@ _ATANH = tuple(2 / (2 * k + 1) for k in range(10))
 _EXP = tuple(1 / math.factorial(k) for k in range(14))
 _SHORT_EXP = _EXP[:10]
 _SIN_PI = tuple((-1) ** k * math.pi ** (2 * k + 1) / math.factorial(2 * k + 1) for k in range(10))
+# Numerators and denominators of Wichura's algorithm AS 241 (Applied Statistics 37, 1988).
+_CENTRE = (
+    (3.3871328727963665, 133.14166789178438, 1971.5909503065513, 13731.69376550946,
+     45921.95393154987, 67265.7709270087, 33430.57558358813, 2509.0809287301227),
+    (1.0, 42.31333070160091, 687.1870074920579, 5394.196021424751,
+     21213.794301586597, 39307.89580009271, 28729.085735721943, 5226.495278852854),
+)  # fmt: skip
+_TAIL = (
+    (1.4234371107496835, 4.630337846156546, 5.769497221460691, 3.6478483247632045,
+     1.2704582524523684, 0.2417807251774506, 0.022723844989269184, 0.0007745450142783414),
+    (1.0, 2.053191626637759, 1.6763848301838038, 0.6897673349851,
+     0.14810397642748008, 0.015198666563616457, 0.0005475938084995345, 1.0507500716444169e-09),
+)  # fmt: skip
+_FAR_TAIL = (
+    (6.657904643501103, 5.463784911164114, 1.7848265399172913, 0.29656057182850487,
+     0.026532189526576124, 0.0012426609473880784, 2.7115555687434876e-05, 2.0103343992922881e-07),
+    (1.0, 0.599832206555888, 0.1369298809227358, 0.014875361290850615,
+     0.0007868691311456133, 1.8463183175100548e-05, 1.421511758316446e-07, 2.0442631033899397e-15),
+)  # fmt: skip
 
 
 @inline
@@ -86,3 +118,22 @@ def cos_pi(x: Lanes) -> Lanes:
     rounded = x + _ROUND
     r = 0.5 - fabs(x - (rounded - _ROUND))
     return from_bits(to_bits(r * _polynomial(r * r, _SIN_PI)) ^ (to_bits(rounded) << 63))
+
+
+@inline
+def tail_depth(p: Lanes) -> Lanes:
+    """The first half of `normal_quantile`. Two short loops run faster than one long one."""
+    return sqrt(-log(minimum(p, 1.0 - p)))
+
+
+@inline
+def normal_quantile(p: Lanes, depth: Lanes) -> Lanes:
+    """The inverse of the standard normal distribution function, given `tail_depth(p)`."""
+    q = p - 0.5
+    r, t, central = 0.180625 - q * q, depth - 1.6, fabs(q) <= 0.425
+    above = where(central, fabs(q) * _polynomial(r, _CENTRE[0]), _polynomial(t, _TAIL[0]))
+    below = where(central, _polynomial(r, _CENTRE[1]), _polynomial(t, _TAIL[1]))
+    if any_lane(depth > 5.0):
+        above = where(depth > 5.0, _polynomial(depth - 5.0, _FAR_TAIL[0]), above)
+        below = where(depth > 5.0, _polynomial(depth - 5.0, _FAR_TAIL[1]), below)
+    return copysign(above / below, q)

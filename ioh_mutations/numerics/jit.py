@@ -4,10 +4,12 @@ numba copies a callee into each caller and compiles it again. So the generation 
 strategies and functions by `address`, and each is compiled once.
 """
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
 import numba
+import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
@@ -34,9 +36,32 @@ def inline(function: Callable[..., Any]) -> Any:
     return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 
+def _key(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return type(value), *map(_key, value)
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.c_contiguous, value.flags.writeable
+    return getattr(value, "_numba_type_", type(value))
+
+
+_TYPES: dict[Any, Any] = {}
+
+
+def type_of(value: Any) -> Any:
+    """numba's `typeof`, remembered: for a tuple of arrays it takes longer than a short run."""
+    if (key := _key(value)) not in _TYPES:
+        _TYPES[key] = numba.typeof(value)
+    return _TYPES[key]
+
+
 def address(function: Any, *examples: Any) -> int:
     """Where a kernel lies once compiled for the views of arguments like `examples`."""
-    signature = tuple(view_type(numba.typeof(example)) for example in examples)
+    return _address(function, tuple(map(type_of, examples)))
+
+
+@functools.cache
+def _address(function: Any, given: tuple[Any, ...]) -> int:
+    signature = tuple(map(view_type, given))
     function.compile(signature)
     compiled = function.overloads[signature]
     return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
@@ -44,7 +69,12 @@ def address(function: Any, *examples: Any) -> int:
 
 def bound(function: Any, *examples: Any) -> Any:
     """A kernel for arguments like `examples` alone, which skips looking at their types."""
-    return function.compile(tuple(map(numba.typeof, examples)))
+    return _bound(function, tuple(map(type_of, examples)))
+
+
+@functools.cache
+def _bound(function: Any, signature: tuple[Any, ...]) -> Any:
+    return function.compile(signature)
 
 
 @intrinsic

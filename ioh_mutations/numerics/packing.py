@@ -4,16 +4,16 @@ Python can hand such an address to a kernel many times faster than the tuple. An
 only passes the address on need not be compiled again for each type of tuple.
 """
 
+import functools
 from typing import Any
 
-import numba
 import numpy as np
 from numba import types
 from numba.core import cgutils
 from numba.extending import NativeValue, intrinsic, models, register_model, unbox
 
 from ioh_mutations.numerics.arrays import view, view_type
-from ioh_mutations.numerics.jit import kernel
+from ioh_mutations.numerics.jit import bound, kernel, type_of
 
 
 class _PackedType(types.Type):
@@ -65,9 +65,16 @@ def _pack(address: int, content: Any) -> None:
     _store(address, view(content))
 
 
+@functools.cache
+def _packed_type(content: Any) -> _PackedType:
+    return _PackedType(view_type(content))
+
+
 def _words(content: Any) -> int:
     """Enough 64-bit words: one for a number, and a pointer and a shape for an array."""
-    return sum(map(_words, content)) if isinstance(content, tuple) else 1 + np.ndim(content)
+    return (
+        sum(map(_words, content)) if isinstance(content, tuple) else 1 + getattr(content, "ndim", 0)
+    )
 
 
 class Packed:
@@ -76,5 +83,5 @@ class Packed:
     def __init__(self, content: tuple[Any, ...]) -> None:
         self._content, self._memory = content, np.empty(_words(content))
         self.address: int = self._memory.ctypes.data
-        self._numba_type_ = _PackedType(view_type(numba.typeof(content)))
-        _pack(self.address, content)
+        self._numba_type_ = _packed_type(type_of(content))
+        bound(_pack, 0, content)(self.address, content)

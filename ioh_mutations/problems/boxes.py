@@ -1,7 +1,7 @@
 """Start points and bounds, in the forms that users of pycma and SciPy give them."""
 
 import warnings
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,13 @@ from ioh_mutations.limits import FAR
 from ioh_mutations.samplers.protocol import Floats
 
 _Box = tuple[Floats, Floats, Floats]
+
+
+class Sides(NamedTuple):
+    """Bounds that cannot be read as a pair for each coordinate."""
+
+    lb: Any
+    ub: Any
 
 
 def start_and_box(x0: Any, bounds: Any, n: int | None = None) -> _Box:
@@ -39,7 +46,7 @@ def _readings(bounds: Any) -> list[tuple[Any, Any]]:
     if bounds is None:
         return [(None, None)]
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
-        return [(np.squeeze(bounds.lb), np.squeeze(bounds.ub))]
+        return [(bounds.lb, bounds.ub)]
     try:
         items = list(bounds)
     except TypeError:
@@ -56,6 +63,13 @@ def _readings(bounds: Any) -> list[tuple[Any, Any]]:
 
 
 def _vector(what: str, value: Any, n: int | None, none: float = np.nan) -> Floats:
+    if (
+        isinstance(value, np.ndarray)
+        and value.shape == (n,)
+        and value.dtype == np.float64
+        and not np.isnan(value).any()
+    ):
+        return value.copy()
     try:
         given = np.array(value, dtype=object)
         vector = np.where(np.equal(given, None), none, given).astype(np.float64)  # type: ignore[call-overload]

@@ -10,7 +10,7 @@ import numpy as np
 
 from ioh_mutations.errors import InputError
 from ioh_mutations.limits import FAR
-from ioh_mutations.problems.boxes import start_and_box
+from ioh_mutations.problems.boxes import Sides, start_and_box
 from ioh_mutations.samplers.protocol import Floats
 
 PENALTY = 1e20  # for each unit of distance to the box
@@ -83,6 +83,6 @@ def describe(problem: Any, x0: Any, bounds: Any) -> Objective:
     if problem.number_of_objectives != 1 or problem.number_of_constraints:
         raise InputError(f"{problem.id} has constraints or several objectives. Use the bbob suite.")
     return Objective(
-        *start_and_box(x0, (problem.lower_bounds, problem.upper_bounds), problem.dimension),
+        *start_and_box(x0, Sides(problem.lower_bounds, problem.upper_bounds), problem.dimension),
         key=(zlib.crc32(problem.id.encode()),),
     )

@@ -67,8 +67,12 @@ class Frame:
         return np.full(len(thirds), FAR) if self.margin is None else thirds
 
     @property
+    def rescales(self) -> bool:
+        return bool(self.origin.any() or (self.unit != 1).any())
+
+    @property
     def moves_points(self) -> bool:
-        return self.margin is not None or bool(self.origin.any() or (self.unit != 1).any())
+        return self.margin is not None or self.rescales
 
     def from_problem(self, x: Floats) -> Floats:
         """The strategy's point that stands for a point `x` of the box."""

@@ -55,6 +55,7 @@ class Strategy:
     not_arguments: ClassVar[tuple[str, ...]] = ("sampler", "budget", "seed", "x0", "bounds")
 
     protocol = "paper"  # no field: a campaign sets it, with `under`
+    _settled_name = ""
 
     @classmethod
     def defaults(cls) -> dict[str, Any]:
@@ -74,12 +75,16 @@ class Strategy:
     @property
     def name(self) -> str:
         """The canonical spelling, without the sampler and without default arguments."""
+        return self._settled_name or self.spelling()
+
+    def spelling(self) -> str:
         return names.spell(self.base_name, **self.arguments())
 
     def under(self, protocol: str) -> Self:
-        """A copy whose unwritten arguments are the protocol's."""
+        """A copy, not to be changed, whose unwritten arguments are the protocol's."""
         other = copy.copy(self)
         other.protocol = protocol
+        other._settled_name = other.spelling()  # each run asks for it
         return other
 
     def setting(self, key: str) -> Any:

@@ -25,6 +25,7 @@ class Placing(NamedTuple):
 
     moves: bool
     repairs: bool
+    rescales: bool
     origin: LaneArray
     unit: LaneArray
     lower: LaneArray  # the problem's bounds
@@ -49,7 +50,7 @@ def new_placing(frame: Frame) -> Placing:
         lane_array(len(margin), fill=row) for row in (*rows, *plain_region(frame), margin, bend)
     )
 
-    return Placing(frame.moves_points, frame.margin is not None, *arrays)
+    return Placing(frame.moves_points, frame.margin is not None, frame.rescales, *arrays)
 
 
 def plain_region(frame: Frame) -> tuple[Floats, Floats]:
@@ -99,6 +100,9 @@ def place(
             outside = _repair(b, x[k], points[k])
             repaired[k] = where(outside, 1.0, 0.0)
             penalty[k] = where(penalty[k] < math.inf, 0.0, math.inf)
+        elif not b.rescales:
+            for i in range(x.shape[1]):
+                points[k, i] = x[k, i]
         else:
             for i in range(x.shape[1]):
                 placed = b.origin[i] + b.unit[i] * x[k, i]

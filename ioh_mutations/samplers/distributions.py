@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ioh_mutations.numerics.arrays import LaneArray, view
-from ioh_mutations.numerics.elementary import cos_pi, log, sin_pi
+from ioh_mutations.numerics.elementary import cos_pi, log, normal_quantile, sin_pi, tail_depth
 from ioh_mutations.numerics.jit import helper, kernel
 from ioh_mutations.numerics.lanes import WIDTH, copysign, minimum, sqrt
 from ioh_mutations.numerics.random import fill_normal, fill_uniform, random_state
@@ -39,15 +39,24 @@ def _to_quantiles(kind: int, values: LaneArray) -> None:
 
 
 @kernel
-def _quantiles(kind: int, values: LaneArray) -> None:
-    _to_quantiles(kind, view(values))
+def _quantiles(kind: int, pieces: LaneArray, room: LaneArray) -> None:
+    depths = view(room)
+    for k in range(len(pieces)):
+        values = view(pieces)[k]
+        if kind == _GAUSSIAN:
+            for i in range(len(values)):
+                depths[i] = tail_depth(values[i])
+            for i in range(len(values)):
+                values[i] = normal_quantile(values[i], depths[i])
+        else:
+            _to_quantiles(kind, values)
 
 
 @kernel
 def _draw(kind: int, state: LaneArray, out: LaneArray) -> None:
     generator, pieces = view(state), view(out)
     for k in range(len(pieces)):
-        if kind == _GAUSSIAN:  # its quantile function has no closed form
+        if kind == _GAUSSIAN:  # Box and Muller's transform is faster than its quantile function
             fill_normal(generator, pieces[k])
         else:
             fill_uniform(generator, pieces[k])
@@ -70,14 +79,11 @@ class Draws:
 def quantile(name: str, p: ArrayLike) -> Floats:
     """The inverse of one coordinate's distribution function; NaN outside [0, 1]."""
     p = np.asarray(p, dtype=np.float64)
-    if name == "gaussian":
-        from scipy.special import ndtri
-
-        return ndtri(p)
-    values = np.full((-(-p.size // WIDTH), WIDTH), 0.5)
+    values = np.empty((-(-p.size // (_PIECE * WIDTH)), _PIECE, WIDTH))
+    values.ravel()[p.size :] = 0.5
     q = values.ravel()[: p.size].reshape(p.shape)
     q[...] = p
-    _quantiles(_NAMES.index(name), values)
+    _quantiles(_NAMES.index(name), values, np.empty((_PIECE, WIDTH)))
     if p.size and not (p.min() > 0 and p.max() < 1):
         end = math.sqrt(3) if name == "uniform" else np.inf
         q = np.select([p == 0, p == 1, (p > 0) & (p < 1)], [-end, end, q], np.nan)

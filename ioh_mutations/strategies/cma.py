@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ioh_mutations import samplers
 from ioh_mutations.errors import InputError, positive_number, whole_number
 from ioh_mutations.limits import MAX_EVALUATIONS, MAX_POPULATION
 from ioh_mutations.numerics.arrays import lane_array
 from ioh_mutations.runtime.frame import Frame
 from ioh_mutations.runtime.interface import Resizer, Start
 from ioh_mutations.runtime.protocols import DefaultLength, DefaultWord, checked_length, checked_word
+from ioh_mutations.samplers.baselines import Baseline
 from ioh_mutations.samplers.protocol import Floats
 from ioh_mutations.strategies import cma_step
 from ioh_mutations.strategies.cma_restarts import Bipop, Ipop
@@ -22,6 +22,7 @@ from ioh_mutations.strategies.solver import Solver
 from ioh_mutations.text import names
 
 RESTART_POLICIES = ("degenerate", "none", "ipop", "converged", "bipop")
+_LONGEST_GAP = 20
 
 
 class _Rates(NamedTuple):
@@ -106,8 +107,7 @@ class CMAES(Solver):
         for conflict in filter(conflicts.get, conflicts):
             raise InputError(f"Cannot combine {conflict}. Leave one of them out.")
 
-    @property
-    def name(self) -> str:
+    def spelling(self) -> str:
         arguments = self.arguments()
         return names.spell("cma-elitist" if arguments.pop("elitist", False) else "cma", **arguments)
 
@@ -138,7 +138,12 @@ class CMAES(Solver):
             return self.gap or 1
         _, _, c_1, c_mu = self._rates(n)
         # As in purecma: as soon as more than 1/(2n(c₁ + c_μ)) generations have passed.
-        return int(1 / (2 * n * (c_1 + c_mu))) + 1
+        usual = int(1 / (2 * n * (c_1 + c_mu))) + 1
+        if self.protocol == "paper" or n < 20:
+            return usual
+        # Until a twelfth of C is new. The active update must not take out a whole direction first.
+        renewed = min(1 / 12, 0.9 / n) if self.active else 1 / 12
+        return max(usual, min(int(renewed / (c_1 + c_mu)), _LONGEST_GAP))
 
     def can_stall(self) -> bool:
         return False  # it restarts, and even without restarts a collapsed C can grow again
@@ -146,7 +151,7 @@ class CMAES(Solver):
     def expected_norm(self, sampler: Any, n: int) -> float | None:
         if self.step_size == "tpa":
             return None
-        measured = samplers.sampler("gaussian") if self.setting("scale") == "matched" else sampler
+        measured = Baseline("gaussian") if self.setting("scale") == "matched" else sampler
         return self.rho or float(measured.expected_norm(n))
 
     def resizes(self, n: int) -> bool:

@@ -36,3 +36,9 @@ def test_rho_is_the_papers():
     assert BASELINES["gaussian"].expected_norm(10) == pytest.approx(stats.chi(10).mean())
     assert BASELINES["cauchy"].expected_norm(10) == pytest.approx(11.8)
     assert BASELINES["laplace"].expected_norm(9) == 3
+
+
+def test_the_gaussian_quantile_is_scipys_to_the_last_digits():
+    tails = np.geomspace(1e-300, 0.4, 3000)
+    p = np.concatenate([tails, 1 - tails[tails > 1e-16], np.linspace(0.001, 0.999, 3000)])
+    np.testing.assert_allclose(BASELINES["gaussian"].quantile(p), stats.norm.ppf(p), 2e-15)

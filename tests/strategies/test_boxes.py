@@ -67,7 +67,7 @@ def test_an_optimum_on_bounds_costs_at_most_twice_what_pycma_needs():
 
 @pytest.mark.parametrize("x0", [0.0, 1e-7, 0.01, 0.5, 0.99, 1.0])
 def test_a_run_starts_at_x0_even_beside_a_bound(x0):
-    stepped = im.OnePlusOneES(x0=[x0, 7], bounds=[(0, 1), (5, None)])
+    stepped = im.OnePlusOneES(x0=[x0, 7], bounds=Bounds([0, 5], [1, INF]))
     np.testing.assert_allclose([stepped.mean, stepped.ask()[0]], [[x0, 7]] * 2, atol=1e-15)
 
 

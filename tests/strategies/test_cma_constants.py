@@ -31,3 +31,13 @@ def test_ipop_restarts_at_the_condition_at_which_pycma_stops():
         solver.tell(x, x[:, 0] ** 2 + 1e20 * x[:, 1] ** 2)
         conditions.append((solver.peek("D").max() / solver.peek("D").min()) ** 2)
     assert limit / 10 < max(conditions) <= limit
+
+
+@pytest.mark.parametrize(
+    ("n", "paper", "controlled"), [(10, 2, 2), (19, 2, 2), (20, 2, 6), (40, 3, 19)]
+)
+def test_the_gaps_that_the_shipped_baselines_rest_on(n, paper, controlled):
+    assert [im.CMAES().under(name).period(n) for name in ("paper", "controlled")] == [
+        paper,
+        controlled,
+    ]

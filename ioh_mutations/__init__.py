@@ -17,6 +17,7 @@ _HOMES = {
     "analyze": "workflows.areas",
     "compare": "workflows.comparison",
     "estimate_weights": "strategies.spectral.estimator",
+    "load": "workflows.exploration",
     "mutation_cost": "strategies.spectral.optimum",
     "optimal_weights": "strategies.spectral.optimum",
     "run": "workflows.campaigns",

@@ -27,10 +27,11 @@ PARAMETERS = {
     "CMAES.start": "self x0 bounds;",
     "CMAES.ask": "self;",
     "CMAES.tell": "self points values;",
-    "analyze": "paths; by measure bounds budget",
+    "analyze": "paths; by measure bounds budget strategies samplers functions dims instances",
     "compare": "sampler out; baselines run_baselines measure margin workers scheduler outputs "
     "progress",
     "estimate_weights": "steps alpha support; sigma radius",
+    "load": "paths; bounds budget latest",
     "mutation_cost": "problem x weights alpha support; samples seed vectorized",
     "optimal_weights": "problem x alpha support; sigma samples seed vectorized",
     "run": "file; out preset workers shard scheduler outputs progress",
@@ -47,14 +48,15 @@ SELECTION = (
     "strategies samplers functions problems instances dims budget repetitions seed workers engine "
     "no-early-stop no-outputs scheduler out"
 )
+FILTERS = "strategies samplers functions dims instances"
 FLAGS = {
     "run": f"{SELECTION} preset dry-run shard every-improvement",
     "compare": f"{SELECTION} baselines run-baselines measure margin format",
     "sweep": f"{SELECTION} vary baselines run-baselines measure margin format dry-run overwrite",
     "tune": f"{SELECTION} vary trials train baselines measure margin format dry-run overwrite",
-    "analyze": "by measure format bounds budget",
-    "report": "out measure bounds budget",
-    "export": "to out",
+    "analyze": f"{FILTERS} by measure format bounds budget",
+    "report": f"{FILTERS} out measure bounds budget baseline width label",
+    "export": f"{FILTERS} to out",
     "inspect": "out dims",
     "merge": "out",
     "reproduce": "out quick only samplers campaign seed workers",

@@ -11,12 +11,12 @@ from ioh_mutations.tables import ALGORITHM
 BREAKDOWNS = ("group", "dimension", "function", "instance")
 
 
-def check_breakdown(by: str | Sequence[str]) -> list[str]:
+def check_breakdown(by: str | Sequence[str], also: Sequence[str] = ()) -> list[str]:
     """The columns that `by` names, as a list or as text with commas."""
     names = [str(name).strip().lower() for name in (by.split(",") if isinstance(by, str) else by)]
     for name in names:
-        if name and name not in BREAKDOWNS:
-            raise unknown("column for --by", name, BREAKDOWNS)
+        if name and name not in (*BREAKDOWNS, *also):
+            raise unknown("column for --by", name, (*BREAKDOWNS, *also))
     return list(dict.fromkeys(filter(None, names)))
 
 

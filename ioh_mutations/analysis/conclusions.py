@@ -5,13 +5,6 @@ import polars as pl
 from ioh_mutations.analysis.coverage import some
 from ioh_mutations.analysis.verdicts import is_first_question
 
-GROUP_NAMES = {
-    "1": "separable",
-    "2": "moderate conditioning",
-    "3": "high conditioning",
-    "4": "multimodal, structured",
-    "5": "multimodal, unstructured",
-}
 _PHRASES = {
     "better": "better than",
     "worse": "worse than",

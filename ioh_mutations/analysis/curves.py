@@ -9,6 +9,8 @@ from ioh_mutations.analysis.measures import CURVE_TIMES
 from ioh_mutations.analysis.statistics import means
 from ioh_mutations.tables import ALGORITHM, IDENTITY
 
+_AT_ONCE = 30_000  # runs: more are taken an algorithm at a time, to bound memory
+
 
 def ecdf(runs: pl.DataFrame, by: Sequence[str] = ()) -> pl.DataFrame:
     """Each algorithm's `ecdf` and its pointwise 95% band, split `by`, a row for each time.
@@ -17,7 +19,8 @@ def ecdf(runs: pl.DataFrame, by: Sequence[str] = ()) -> pl.DataFrame:
     """
     keys = [*ALGORITHM, *by]
     tables = []
-    for part in runs.select(*IDENTITY, "group", "budget", "curve").partition_by(ALGORITHM):
+    runs = runs.select(*IDENTITY, "group", "budget", "curve")
+    for part in runs.partition_by(ALGORITHM) if runs.height > _AT_ONCE else [runs]:
         budgets = part.group_by(keys).agg(pl.col("budget").max()).sort(keys)["budget"].to_numpy()
         ends = np.searchsorted(CURVE_TIMES, budgets)
         found = means(part, part["curve"].to_numpy()[:, : ends.max() + 1], keys)

@@ -119,11 +119,11 @@ def with_areas(runs: pl.DataFrame) -> pl.DataFrame:
     """Add `area` and `log-area`. A run with no budget gets the longest in its dimension."""
     longest = pl.coalesce("budget", "evaluations").max().over("dimension").clip(lower_bound=1)
     budget, attained = pl.col("budget"), pl.col("attained")
-    return (
-        runs.with_columns(budget.fill_null(longest))
-        .with_columns(
-            (attained - pl.col("delay") / budget).alias("area"),
-            (attained - pl.col("log_delay") / budget.clip(lower_bound=2).log()).alias("log-area"),
-        )
-        .drop("attained", "delay", "log_delay")
-    )
+    areas = {
+        "area": attained - pl.col("delay") / budget,
+        "log-area": attained - pl.col("log_delay") / budget.clip(lower_bound=2).log(),
+    }
+    if "area" in runs:  # some runs came with theirs
+        areas = {name: area.fill_null(pl.col(name)) for name, area in areas.items()}
+    runs = runs.with_columns(budget.fill_null(longest)).with_columns(**areas)
+    return runs.drop("attained", "delay", "log_delay")

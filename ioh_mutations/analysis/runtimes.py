@@ -37,3 +37,17 @@ def success_rates(runs: pl.DataFrame) -> pl.DataFrame:
     """The share of each algorithm's runs that reach each target, a column a target."""
     shares = (pl.col(hit).is_not_null().mean().alias(f"{t:.0e}") for t, hit in HITS.items())
     return runs.group_by(ALGORITHM).agg(pl.len().alias("runs"), *shares).sort(ALGORITHM)
+
+
+def typical_runtimes(runtimes: pl.DataFrame) -> pl.DataFrame:
+    """From `expected_runtimes`, each algorithm's geometric mean of `ert` per dimension by `target`.
+
+    It is over the `problems`, functions and dimensions, that all samplers of its strategy solved.
+    """
+    solved = pl.col("ert").is_finite().sum().over("strategy", "function", "dimension", "target")
+    return (
+        runtimes.filter(solved == pl.col("sampler").n_unique().over("strategy"))
+        .group_by(*ALGORITHM, "target")
+        .agg((pl.col("ert") / pl.col("dimension")).log().mean().exp(), problems=pl.len())
+        .sort(*ALGORITHM, -pl.col("target"))
+    )

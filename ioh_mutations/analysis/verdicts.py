@@ -1,5 +1,6 @@
 """Paired differences in area between algorithms, and what may be concluded from them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,9 +9,10 @@ import numpy as np
 import polars as pl
 from scipy.stats import chi
 
+from ioh_mutations.analysis.coverage import algorithm_name
 from ioh_mutations.analysis.measures import HITS
 from ioh_mutations.analysis.statistics import LEVEL, estimate, holm
-from ioh_mutations.tables import ALGORITHM, PROBLEM
+from ioh_mutations.tables import ALGORITHM, PROBLEM, completed
 
 MARGIN = 0.01
 REFERENCE = "gaussian"
@@ -34,6 +36,13 @@ class Pair(NamedTuple):
     baseline_strategy: str
     baseline_sampler: str
 
+    @property
+    def baseline(self) -> str:
+        """Its name in tables: the sampler alone, within one strategy."""
+        if self.strategy == self.baseline_strategy:
+            return self.baseline_sampler
+        return algorithm_name(self.baseline_strategy, self.baseline_sampler)
+
 
 @dataclass(frozen=True)
 class VerdictSettings:
@@ -45,20 +54,40 @@ class VerdictSettings:
     pairs: Sequence[Pair] = ()
 
 
-def reference_pairs(runs: pl.DataFrame) -> list[Pair]:
+def reference_pairs(runs: pl.DataFrame, baseline: tuple[str, str] | None = None) -> list[Pair]:
     """Each algorithm against its strategy's Gaussian, or else its strategy's first sampler.
 
-    An algorithm that is alone in its strategy is set against the first such reference.
+    An algorithm that is alone in its strategy is set against the first such reference. `baseline`
+    puts its sampler in the Gaussian's place; if it has none, it is the reference of all. No pair
+    spans two protocols.
     """
-    algorithms = runs.select(ALGORITHM).unique().sort(ALGORITHM).rows()
-    ranked = sorted(algorithms, key=lambda algorithm: (algorithm[1] != REFERENCE, not algorithm[1]))
+    found = (
+        completed(runs)
+        .group_by(ALGORITHM)
+        .agg(pl.col("protocol").drop_nulls().first(), pl.col("function").unique())
+    )
+    facts = {(s, z): (p, set(functions)) for s, z, p, functions in found.sort(ALGORITHM).rows()}
+    wanted = baseline[1] if baseline else REFERENCE
+    ranked = sorted(facts, key=lambda a: (a[1] != wanted, a != baseline, not a[1]))
+
+    def can_meet(one: tuple[str, str], other: tuple[str, str]) -> bool:
+        protocols = {facts[one][0], facts[other][0]} - {None}
+        return len(protocols) < 2 and not facts[one][1].isdisjoint(facts[other][1])
+
     pairs = []
-    for algorithm in algorithms:
-        family = [other for other in ranked if other[0] == algorithm[0]]
-        reference = family[0] if len(family) > 1 else ranked[0]
-        if reference != algorithm:
+    for algorithm in facts:
+        rivals = [other for other in ranked if can_meet(algorithm, other)]
+        # A strategy that was renamed after its folder is still that strategy.
+        family = [other for other in rivals if _plain(other[0]) == _plain(algorithm[0])]
+        family.sort(key=lambda other: (other[1] != wanted, other[0] != algorithm[0]))
+        reference = family[0] if wanted and len({other[1] for other in family}) > 1 else rivals[0]
+        if reference != algorithm and (baseline is None or reference[1] == wanted):
             pairs.append(Pair(*algorithm, *reference))
     return pairs
+
+
+def _plain(strategy: str) -> str:
+    return re.sub(r"( \[[^][]*\])+$", "", strategy)
 
 
 def _side_by_side(
@@ -67,14 +96,9 @@ def _side_by_side(
     """Each run that both sides of a pair made, with the baseline's `columns` as `their …`."""
     runs = runs.select(*ALGORITHM, *_SHARED, *columns)
     theirs = {name: f"baseline_{name}" for name in ALGORITHM} | {c: f"their {c}" for c in columns}
-    full_name = pl.concat_str("baseline_strategy", "baseline_sampler", separator=" / ")
+    schema = dict.fromkeys([*Pair._fields, "baseline"], pl.String)
     return (
-        pl.DataFrame(pairs, dict.fromkeys(Pair._fields, pl.String), orient="row")
-        .with_columns(
-            baseline=pl.when(pl.col("strategy") == pl.col("baseline_strategy"))
-            .then("baseline_sampler")
-            .otherwise(full_name.str.strip_suffix(" / "))
-        )
+        pl.DataFrame([(*pair, pair.baseline) for pair in pairs], schema, orient="row")
         .join(runs, ALGORITHM)
         .join(runs.rename(theirs), [*Pair._fields[2:], *_SHARED])
         .sort(*PAIR, *_SHARED)

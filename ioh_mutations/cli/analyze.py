@@ -1,7 +1,7 @@
-"""`ioh-mutations analyze`, and the options that it shares with `report` and `compare`."""
+"""`ioh-mutations analyze`, and the options that it shares with `report`, `export` and `compare`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -9,7 +9,9 @@ from ioh_mutations.errors import InputError
 
 Sources = Annotated[
     list[Path],
-    typer.Argument(metavar="DIR...", help="Campaigns, and folders or zips of IOHprofiler logs."),
+    typer.Argument(
+        metavar="DIR...", help="Campaigns, and folders or archives of IOHprofiler or COCO logs."
+    ),
 ]
 Measure = Annotated[
     str | None, typer.Option(metavar="area|log-area|paper-area", help="Default: area.")
@@ -27,6 +29,24 @@ LogBudget = Annotated[
         help="Evaluations per dimension, for logs that state no budget. Default: the longest run.",
     ),
 ]
+
+
+def _filter(flag: str, value: str, example: str) -> Any:
+    return typer.Option(flag, metavar=value, help=f"Only these, such as {example}.")
+
+
+Strategies = Annotated[str | None, _filter("--strategies", "LIST", "cma,sigma-sa")]
+Samplers = Annotated[str | None, _filter("--samplers", "LIST", "gaussian,cauchy")]
+Functions = Annotated[str | None, _filter("--functions", "RANGES", "1-5,10")]
+Dims = Annotated[str | None, _filter("--dims", "RANGES", "5,10")]
+Instances = Annotated[str | None, _filter("--instances", "RANGES", "1-15")]
+
+
+def filters(*values: str | None) -> dict[str, Any]:
+    """The five filters, in the order above, as keywords of `select`."""
+    from ioh_mutations.results.selection import FILTERS
+
+    return {key: value for key, value in zip(FILTERS, values, strict=True) if value is not None}
 
 
 def parse_bounds(text: str | None) -> tuple[float, float] | None:
@@ -57,17 +77,26 @@ def command(
     form: Format = "table",
     bounds: Bounds = None,
     budget: LogBudget = None,
+    strategies: Strategies = None,
+    samplers: Samplers = None,
+    functions: Functions = None,
+    dims: Dims = None,
+    instances: Instances = None,
 ) -> None:
     """Print the area under each algorithm's ECDF, with its 95% confidence interval."""
-    from ioh_mutations.analysis.areas import areas, check_breakdown
-    from ioh_mutations.analysis.measures import check_measure
     from ioh_mutations.report.formats import render
-    from ioh_mutations.results.runs import load, open_sources
     from ioh_mutations.text.progress import notify
+    from ioh_mutations.workflows.areas import areas_and_warnings
 
-    form, columns = parse_format(form), check_breakdown(",".join(by or ()))
-    measure = check_measure("area" if measure is None else measure)
-    results = load(open_sources(sources, parse_bounds(bounds)), budget=budget)
-    for warning in results.warnings:
+    form = parse_format(form)
+    table, warnings = areas_and_warnings(
+        sources,
+        ",".join(by or ()),
+        "area" if measure is None else measure,
+        parse_bounds(bounds),
+        budget,
+        filters(strategies, samplers, functions, dims, instances),
+    )
+    for warning in warnings:
         notify(f"Warning: {warning}")
-    print(render(areas(results.runs, columns, measure), form), end="")
+    print(render(table, form), end="")

@@ -1,34 +1,37 @@
 """`ioh-mutations export`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ioh_mutations.cli import options
-from ioh_mutations.errors import unknown
+from ioh_mutations.cli import analyze, options
 from ioh_mutations.text.safe import printable
 
 
 def command(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A campaign.")],
+    sources: analyze.Sources,
     to: Annotated[str, typer.Option("--to", metavar="iohanalyzer|coco", help="The format.")],
     out: options.Out,
+    strategies: analyze.Strategies = None,
+    samplers: analyze.Samplers = None,
+    functions: analyze.Functions = None,
+    dims: analyze.Dims = None,
+    instances: analyze.Instances = None,
+    bounds: analyze.Bounds = None,
 ) -> None:
-    """Write a campaign as zips to upload to IOHanalyzer, or as folders for COCO's cocopp."""
-    from ioh_mutations.logs import coco_out, iohprofiler_out
-    from ioh_mutations.store.reader import Store
+    """Write runs as zips to upload to IOHanalyzer, or as folders for COCO's cocopp."""
+    from ioh_mutations.logs.iohprofiler_out import RANGE_NOTE
     from ioh_mutations.text.progress import notify
+    from ioh_mutations.workflows import exports
+    from ioh_mutations.workflows.outputs import export
 
-    exports = {"iohanalyzer": iohprofiler_out.export_iohanalyzer, "coco": coco_out.export_coco}
-    target = to.strip().lower()
-    if target not in exports:
-        raise unknown("format", to, exports)
-    store = Store.open(folder.expanduser())
-    notify(f"Exporting {folder} …")
-    for path in exports[target]([store], out.expanduser()):
+    to, limits = exports.checked_format(to), analyze.parse_bounds(bounds)
+    filters = analyze.filters(strategies, samplers, functions, dims, instances)
+    notify(f"Exporting {', '.join(map(str, sources))} …")
+    paths, warnings = export(sources, out, to, limits, filters)
+    for path in paths:
         print(printable(str(path)))
-    for warning in store.warnings() + (coco_out.notes(store) if target == "coco" else []):
+    for warning in warnings:
         notify(f"Warning: {warning}")
-    if target == "iohanalyzer":
-        notify(iohprofiler_out.RANGE_NOTE)
+    if to == "iohanalyzer":
+        notify(RANGE_NOTE)

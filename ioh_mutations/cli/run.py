@@ -41,6 +41,7 @@ def command(
     """Run or resume a campaign, and write its areas, report and IOHanalyzer upload."""
     selection |= {"preset": preset, "samplers": samplers}
 
+    from ioh_mutations.logs.iohprofiler_out import RANGE_NOTE
     from ioh_mutations.text.progress import notify
     from ioh_mutations.workflows.campaigns import run
 
@@ -67,6 +68,7 @@ def command(
     if not no_outputs and ran + skipped:
         print(printable(f"Areas:  {out / 'areas.csv'}\nReport: {out / 'report.html'}"))
         print(printable(f"Upload: {out / 'iohanalyzer'}"))
+        notify(RANGE_NOTE)
     if failures:
         for failure in failures[:_FAILURES_SHOWN]:
             notify(f"Failed: {failure}")

@@ -7,35 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from ioh_mutations.errors import unknown
-
-_LATEX = str.maketrans(
-    {
-        **{char: f"\\{char}" for char in "&%$#_{}"},
-        # Braces keep these from being read as arguments of the line break before them.
-        **{char: f"{{{char}}}" for char in "[]*"},
-        **{
-            char: f"\\text{name}{{}}"
-            for char, name in {
-                "\\": "backslash",
-                "~": "asciitilde",
-                "^": "asciicircum",
-                "<": "less",
-                ">": "greater",
-                "|": "bar",
-            }.items()
-        },
-        **{
-            char: f"$\\{name}$"
-            for char, name in zip(
-                "αβγθλμρστχ·×±≤≥∞",
-                "alpha beta gamma theta lambda mu rho sigma tau chi cdot times pm leq geq infty".split(),  # noqa: E501, SIM905
-                strict=True,
-            )
-        },
-        "−": "$-$",
-    }
-)
-_ROWS_ON_A_PAGE = 45
+from ioh_mutations.report import latex
 
 
 def printable(text: str) -> str:
@@ -85,21 +57,10 @@ def as_json(table: pl.DataFrame) -> str:
 
 
 def as_latex(table: pl.DataFrame) -> str:
-    """A booktabs `tabular`, or a `longtable` where it would not fit on a page."""
-    kind = "longtable" if table.height > _ROWS_ON_A_PAGE else "tabular"
+    """A booktabs table that fits the width of a plain article."""
+    rows = [[cell(value) for value in row] for row in table.iter_rows()]
     align = "".join("r" if dtype.is_numeric() else "l" for dtype in table.dtypes)
-    head, *body = (
-        " & ".join(cell(value).translate(_LATEX) for value in row) + r" \\"
-        for row in (table.columns, *table.iter_rows())
-    )
-    packages = "booktabs,longtable" if kind == "longtable" else "booktabs"
-    lines = [
-        f"% Needs \\usepackage{{{packages}}}",
-        f"\\begin{{{kind}}}{{{align}}}",
-        *(r"\toprule", head, r"\midrule", *body, r"\bottomrule"),
-        f"\\end{{{kind}}}",
-    ]
-    return "\n".join(lines) + "\n"
+    return latex.table([cell(name) for name in table.columns], {"": rows}, align)
 
 
 _FORMATS = {"table": as_text, "csv": as_csv, "json": as_json, "latex": as_latex}
@@ -112,8 +73,8 @@ def render(table: pl.DataFrame, form: str) -> str:
     return _FORMATS[form](table)
 
 
-def save_table(table: pl.DataFrame, stem: Path) -> None:
-    """Write `stem`.csv and `stem`.tex."""
+def save_table(table: pl.DataFrame, stem: Path, tex: str | None = None) -> None:
+    """Write `stem`.csv, and `stem`.tex with the same table unless `tex` is given."""
     stem.parent.mkdir(parents=True, exist_ok=True)
-    for suffix, text in ((".csv", as_csv(table)), (".tex", as_latex(table))):
+    for suffix, text in ((".csv", as_csv(table)), (".tex", tex or as_latex(table))):
         stem.with_name(stem.name + suffix).write_text(text, encoding="utf-8", newline="")

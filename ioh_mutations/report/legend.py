@@ -1,15 +1,19 @@
 """How each algorithm is drawn and named, so that it looks the same in every figure."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import cycle
 from typing import Any
 
 import polars as pl
+from matplotlib import rcParams
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from ioh_mutations.errors import InputError, unknown
 from ioh_mutations.report import style
+from ioh_mutations.report.titles import group_titles
 from ioh_mutations.tables import ALGORITHM
 
 Algorithm = tuple[str, str]
@@ -27,9 +31,14 @@ def series(algorithm: Algorithm) -> str:
 
 
 class Legend:
-    """Colours by sampler, dashes by strategy, and short labels that stay distinct."""
+    """Colours by sampler, dashes by strategy, and short labels that stay distinct.
 
-    def __init__(self, runs: pl.DataFrame) -> None:
+    `labels` are the user's own, by name. Other labels are cut to `longest` characters.
+    """
+
+    def __init__(
+        self, runs: pl.DataFrame, labels: Mapping[str, str] | None = None, longest: int = 36
+    ) -> None:
         found = runs.select(ALGORITHM).unique().rows()
         self.algorithms: list[Algorithm] = sorted(found, key=lambda a: (not a[1], a))
         self.families: dict[str, list[Algorithm]] = {}
@@ -38,7 +47,17 @@ class Legend:
         self.colours = style.colours(map(series, self.algorithms))
         self.dashes = dict(zip(self.families, cycle(style.DASHES)))
         names = dict.fromkeys([*self.colours, *self.families, *(a[0] for a in found)])
-        cut = {name: style.label(name, 36) for name in names}
+        self.groups = group_titles(runs)
+        self._short = _without_files(names) | dict(labels or {})
+        # A strategy heads its samplers, and has more room than they do.
+        cut = {
+            name: style.label(
+                self.short(name),
+                60 if name in (labels or ()) else longest + 12 * (name in self.families),
+            )
+            for name in names
+        }
+        self._longest = longest
         uses = Counter(cut.values())
         self._labels = {
             name: text if uses[text] == 1 else f"{text} #{number}"
@@ -48,9 +67,19 @@ class Legend:
     def colour(self, algorithm: Algorithm) -> str:
         return self.colours[series(algorithm)]
 
+    def short(self, name: str) -> str:
+        """A strategy, a sampler, or both as `cma / gaussian`, as a paper names them."""
+        if name in self._short:
+            return self._short[name]
+        return " / ".join(self._short.get(part, part) for part in name.split(" / "))
+
     def label(self, *names: str) -> str:
-        """Names of strategies and samplers, joined."""
-        return " / ".join(self._labels.get(name) or style.label(name) for name in names if name)
+        """Names of strategies and samplers for a figure, joined."""
+        return " / ".join(
+            self._labels.get(name) or style.label(self.short(name), self._longest + 4)
+            for name in names
+            if name
+        )
 
     def handles(self, algorithms: Iterable[Algorithm], *, dashes: bool = False) -> list[Line2D]:
         """A key to the colours of these algorithms and, if asked, to their dashes."""
@@ -63,9 +92,30 @@ class Legend:
         return [Line2D([], [], label=self.label(name), **look) for name, look in keys]
 
 
+def _without_files(names: Iterable[str]) -> dict[str, str]:
+    """`Mine` for `mine.py:Mine`, unless another name would then be the same."""
+    short = {name: re.sub(r"[^\s(),=]+\.py:", "", name) for name in names}
+    uses = Counter(short.values())
+    return {name: text if text and uses[text] == 1 else name for name, text in short.items()}
+
+
+def checked_labels(labels: Any, runs: pl.DataFrame) -> dict[str, str]:
+    """`labels`, which must be for strategies and samplers that these runs have."""
+    if not isinstance(labels or {}, Mapping):
+        raise InputError('Give the labels as a dict, such as {"double-weibull": "Weibull"}.')
+    known = sorted({*runs["strategy"].unique(), *runs["sampler"].unique()} - {""})
+    for name, text in (labels or {}).items():
+        if name not in known:
+            raise unknown("name to label", str(name), known)
+        if not str(text).strip():
+            raise InputError(f"The label of {name} is empty.")
+    return {name: str(text) for name, text in (labels or {}).items()}
+
+
 def key_shape(handles: Sequence[Line2D], width: float) -> tuple[int, float]:
     """The columns of a key that fits in `width` inches, and its height in inches."""
-    widest = 0.65 + 0.08 * max(len(str(handle.get_label())) for handle in handles)
+    longest = max(len(str(handle.get_label())) for handle in handles)
+    widest = (0.65 + 0.08 * longest) * rcParams["font.size"] / 9
     rows = -(-len(handles) // max(1, int(width / widest)))
     return -(-len(handles) // rows), 0.15 + 0.2 * rows
 

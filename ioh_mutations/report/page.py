@@ -1,9 +1,11 @@
 """A report as it is put together: its figures and tables go to files, and into one HTML page."""
 
 import base64
+import hashlib
 import re
 from dataclasses import dataclass
 from importlib.resources import files
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,7 @@ import polars as pl
 from matplotlib.figure import Figure
 
 from ioh_mutations import __version__
+from ioh_mutations.errors import InputError
 from ioh_mutations.report import formats, style
 
 _LISTED = re.compile(r'<meta name="saved" content="((?:figures|tables)/[a-z0-9-]+\.[a-z]{3})">')
@@ -19,7 +22,10 @@ _LISTED = re.compile(r'<meta name="saved" content="((?:figures|tables)/[a-z0-9-]
 
 @dataclass
 class Block:
-    """A heading, a paragraph, a figure, a table, or a fold with more blocks inside."""
+    """A heading, a paragraph, a figure, a table, or a fold with more blocks inside.
+
+    The kind `explorer` has the data of the controls as its text, and `files` lists what was saved.
+    """
 
     kind: str
     text: str
@@ -34,18 +40,24 @@ class Page:
         self._written: list[str] = []
 
     def figure(self, name: str, fig: Figure, caption: str) -> Block:
-        png = style.save(fig, self.folder / "figures" / name)
-        self._written += [f"figures/{name}.png", f"figures/{name}.pdf"]
+        """Save a figure, and return a block that shows it."""
+        png = self.save_figure(name, fig)
         return Block("figure", caption, base64.b64encode(png.read_bytes()).decode())
 
-    def save(self, name: str, table: pl.DataFrame) -> None:
-        formats.save_table(table, self.folder / "tables" / name)
+    def save_figure(self, name: str, fig: Figure, dpi: int | None = None) -> Path:
+        self._written += [f"figures/{name}.png", f"figures/{name}.pdf"]
+        return style.save(fig, self.folder / "figures" / name, dpi)
+
+    def save(self, name: str, table: pl.DataFrame, tex: str | None = None) -> None:
+        formats.save_table(table, self.folder / "tables" / name, tex)
         self._written += [f"tables/{name}.csv", f"tables/{name}.tex"]
 
     def write(self, blocks: list[Block], **values: Any) -> Path:
         """Write report.html."""
         source = files("ioh_mutations.report").joinpath("report.html").read_text("utf-8")
         environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+        scripts = _scripts() if any(block.kind == "explorer" for block in blocks) else []
+        values |= {"scripts": scripts, "allowed": " ".join(map(_permission, scripts)) or "'none'"}
         html = environment.from_string(source).render(
             blocks=blocks, version=__version__, cell=formats.cell, files=self._written, **values
         )
@@ -60,3 +72,18 @@ class Page:
             listed = _LISTED.findall(old_report.read_text("utf-8", errors="replace"))
             for name in set(listed) - set(self._written):
                 (self.folder / name).unlink(missing_ok=True)
+
+
+def _scripts() -> list[str]:
+    """Plotly's script, and ours."""
+    spec = find_spec("plotly")  # its Python half is slow to import, and not needed
+    if spec is None or spec.origin is None:
+        raise InputError("The report needs Plotly. Install it with: pip install plotly")
+    library = Path(spec.origin).with_name("package_data") / "plotly.min.js"
+    ours = files("ioh_mutations.report").joinpath("explorer.js")
+    return [script.read_text("utf-8") for script in (library, ours)]
+
+
+def _permission(script: str) -> str:
+    """What a content security policy must hold to let this script run, and no other."""
+    return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"

@@ -1,37 +1,48 @@
 """Figures of ECDF curves, areas and differences. Call them inside `style.theme()`."""
 
-from collections.abc import Sequence
-from itertools import pairwise
+import textwrap
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import polars as pl
+from matplotlib import rcParams
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, NullLocator
 
 from ioh_mutations.analysis.verdicts import PAIR
 from ioh_mutations.report import style
-from ioh_mutations.report.legend import Algorithm, Legend, family, keyed_figure
+from ioh_mutations.report.legend import Algorithm, Legend, family, keyed_figure, series
 from ioh_mutations.tables import ALGORITHM
 
 WIDTH = 11.0
-_ROW = 0.19  # inches for one line of text
+_NARROWEST_PANEL = 0.75  # inches
 _MOST_PANELS = 6  # side by side
 _VERDICT_MARKERS = {"better": ">", "worse": "<", "equivalent": "s", "undecided": "o"}
 
 
-class _RoomyTicks(MaxNLocator):
-    """Round numbers, thinned out until their labels have room in a narrow panel."""
+class _RoomyTicks(Locator):
+    """Round numbers whose labels have room in a narrow panel: two or more, if any two fit."""
 
     def __call__(self) -> list[float]:
         axis: Any = self.axis
-        ticks = np.asarray(super().__call__())
-        step = ticks[1] - ticks[0]
-        inches = axis.axes.bbox.width / axis.figure.dpi * step / np.ptp(axis.get_view_interval())
-        characters = 3 + max(0, -np.floor(np.log10(step) + 1e-9))  # sign, zero, point, decimals
-        every = np.ceil((0.1 + 0.075 * characters) / inches)
-        return list(ticks[np.round(ticks / step) % every == 0])
+        low, high = axis.get_view_interval()
+        inch = (high - low) / (axis.axes.bbox.width / axis.figure.dpi)
+        for bins in (2, 4, 8, 16):
+            ticks = np.asarray(MaxNLocator(bins, steps=(1, 2, 5, 10)).tick_values(low, high))
+            step = ticks[1] - ticks[0]
+            # A sign, a zero, the point and the decimals, and some space.
+            characters = (low < 0) + 3 + max(0, -np.floor(np.log10(step) + 1e-9))
+            every = np.ceil(characters * 0.9 * _character() * inch / step)
+            ticks = ticks[(ticks >= low + 0.04 * inch) & (ticks <= high - 0.04 * inch)]
+            if len(ticks):
+                anchor = ticks[np.abs(ticks).argmin()]
+                ticks = ticks[np.round((ticks - anchor) / step) % every == 0]
+            if len(ticks) > 1 + (high - low > 1.5 * inch):
+                break
+        return list(ticks)
 
 
 def power_of_ten(exponent: int) -> str:
@@ -58,15 +69,47 @@ def _draw_curves(
     ax.set_xlabel("evaluations")
 
 
-def _positions(rows: Sequence[tuple[str, ...]]) -> dict[tuple[str, ...], float]:
-    """Where each row goes, with a gap between strategies."""
-    blocks = np.cumsum([0, *(a[0] != b[0] for a, b in pairwise(rows))])
-    return {row: place + 0.6 * blocks[place] for place, row in enumerate(rows)}
+class _Rows:
+    """Where each row of a dot plot goes, under the name of its strategy."""
+
+    def __init__(self, rows: Mapping[tuple[str, ...], str], legend: Legend) -> None:
+        self.places: dict[tuple[str, ...], float] = {}
+        self._headings: dict[str, float] = {}
+        place = 0.0
+        for row in sorted(rows, key=lambda row: not row[1]):
+            if (heading := legend.label(family((row[0], row[1])))) not in self._headings:
+                self._headings[heading] = place = place + 0.3 * bool(place)
+                place += 1
+            self.places[row], place = place, place + 1
+        self._labels = [rows[row] for row in self.places]
+        self.height = 0.8 + _line() * (place + 0.4)
+        self.width = 0.2 + _character() * max(
+            *map(len, self._labels), *(1.1 * len(heading) for heading in self._headings)
+        )
+
+    def name(self, ax: Axes) -> None:
+        places = [*self._headings.values(), *self.places.values()]
+        ax.set_yticks(places, [*self._headings, *self._labels])
+        for heading in ax.get_yticklabels()[: len(self._headings)]:
+            heading.set_fontweight("bold")
+        ax.tick_params(axis="y", length=0)
 
 
-def _label_rows(ax: Axes, places: dict[tuple[str, ...], float], labels: Sequence[str]) -> None:
-    ax.set_yticks(list(places.values()), labels)
-    ax.tick_params(axis="y", length=0)
+def _line() -> float:
+    """The inches between two lines of text."""
+    return rcParams["font.size"] / 54
+
+
+def _character() -> float:
+    return rcParams["font.size"] / 125
+
+
+def _algorithm_rows(legend: Legend) -> _Rows:
+    return _Rows({a: legend.label(series(a)) for a in legend.algorithms}, legend)
+
+
+def _pair_label(pair: tuple[str, ...], legend: Legend) -> str:
+    return f"{legend.label(pair[1] or pair[0])} vs {legend.label(pair[2])}"
 
 
 def _frame_rows(ax: Axes, places: dict[tuple[str, ...], float]) -> None:
@@ -74,145 +117,162 @@ def _frame_rows(ax: Axes, places: dict[tuple[str, ...], float]) -> None:
     ax.hlines(list(places.values()), 0, 1, "#EEEEEE", lw=0.8, transform=ax.get_yaxis_transform())
     ax.set(yticks=[], ylim=(max(places.values()) + 0.7, -0.7))
     ax.grid(False, axis="y")
-    ax.xaxis.set_major_locator(_RoomyTicks(4, steps=(1, 2, 5, 10)))
+    ax.xaxis.set_major_locator(_RoomyTicks())
 
 
-def _draw_areas(ax: Axes, areas: pl.DataFrame, legend: Legend) -> None:
-    places = _positions(legend.algorithms)
-    _frame_rows(ax, places)
-    rows = areas.select(ALGORITHM).rows()
-    y, colours = [places[row] for row in rows], [legend.colour(row) for row in rows]
+def _draw_areas(ax: Axes, areas: pl.DataFrame, legend: Legend, rows: _Rows) -> None:
+    keys = areas.select(ALGORITHM).rows()
+    y, colours = [rows.places[key] for key in keys], [legend.colour(key) for key in keys]
     ax.hlines(y, areas["ci_low"].to_numpy(), areas["ci_high"].to_numpy(), colours)
-    ax.scatter(areas["area"].to_numpy(), y, 22, colours, zorder=3)
+    ax.scatter(areas["area"].to_numpy(), y, 16, colours, zorder=3)
 
 
-def _height(rows: Sequence[tuple[str, ...]]) -> float:
-    return 0.9 + _ROW * (max(_positions(rows).values()) + 1.4)
-
-
-def _width(labels: Sequence[str]) -> float:
-    """The usual width, and more where long labels would squeeze the plots."""
-    return WIDTH + 0.085 * max(0, max(map(len, labels)) - 32)
-
-
-def _panels(count: int, width: float, height: float) -> tuple[Figure, list[list[Axes]]]:
-    rows = -(-count // _MOST_PANELS)
-    columns = -(-count // rows)
-    fig = style.figure(width, height * rows)
-    axes = [fig.add_subplot(rows, columns, place + 1) for place in range(count)]
-    return fig, [axes[start : start + columns] for start in range(0, count, columns)]
-
-
-def ecdf_and_areas(curves: pl.DataFrame, areas: pl.DataFrame, legend: Legend, name: str) -> Figure:
-    """Figure 7 of "Abnormal Mutations": every ECDF, beside the areas (the measure `name`)."""
-    labels = [legend.label(*algorithm) for algorithm in legend.algorithms]
-    handles = legend.handles(legend.algorithms, dashes=True)
-    fig = keyed_figure(_width(labels), max(4, _height(legend.algorithms)), handles)
-    left, right = fig.subplots(1, 2, width_ratios=(2, 1))
-    _draw_curves(left, curves, legend.algorithms, legend, dashes=True)
-    left.set_ylabel("EAF-based ECDF")
-    _draw_areas(right, areas, legend)
-    _label_rows(right, _positions(legend.algorithms), labels)
-    right.set_xlabel(name)
+def _panels(titles: Sequence[str], rows: _Rows, width: float, key: float = 0) -> Figure:
+    """A dot plot's panels, as many side by side as have room, with `key` inches below them."""
+    room = width - rows.width
+    lines = -(-len(titles) // int(np.clip(room / _NARROWEST_PANEL, 1, _MOST_PANELS)))
+    columns = -(-len(titles) // lines)
+    letters = max(8, int(room / columns / _character()))
+    fig = style.figure(width, rows.height * lines + key)
+    for place, title in enumerate(titles):
+        ax = fig.add_subplot(lines, columns, place + 1)
+        words = (style.label(word, letters + 1) for word in title.split())
+        wrapped = textwrap.fill(" ".join(words), letters, break_long_words=False, max_lines=3)
+        ax.set_title(wrapped, size=rcParams["font.size"] - 1)
+        _frame_rows(ax, rows.places)
+        if place % columns == 0:
+            rows.name(ax)
     return fig
 
 
-def ecdf_by_strategy(curves: pl.DataFrame, legend: Legend) -> Figure:
+def ecdf_and_areas(
+    curves: pl.DataFrame, areas: pl.DataFrame, legend: Legend, name: str, width: float = WIDTH
+) -> Figure:
+    """Figure 7 of "Abnormal Mutations": every ECDF and, if there is room, the measure `name`."""
+    rows, handles = _algorithm_rows(legend), legend.handles(legend.algorithms, dashes=True)
+    if width < 5:
+        fig = keyed_figure(width, 0.7 * width, handles)
+        left = fig.subplots()
+    else:
+        fig = keyed_figure(width, max(0.38 * width, rows.height), handles)
+        left, right = fig.subplots(1, 2, width_ratios=(2.5, 1))
+        _frame_rows(right, rows.places)
+        _draw_areas(right, areas, legend, rows)
+        rows.name(right)
+        right.set_xlabel(name)
+    _draw_curves(left, curves, legend.algorithms, legend, dashes=True)
+    left.set_ylabel("EAF-based ECDF")
+    return fig
+
+
+def ecdf_by_strategy(curves: pl.DataFrame, legend: Legend, width: float = WIDTH) -> Figure:
     """The ECDF curves, a panel for each strategy."""
-    rows = -(-len(legend.families) // 2)
-    fig = keyed_figure(WIDTH, 3 * rows, legend.handles(legend.algorithms))
+    columns = min(len(legend.families), 1 if width < 5 else 2)
+    rows = -(-len(legend.families) // columns)
+    fig = keyed_figure(width, max(1.8, 0.3 * width) * rows, legend.handles(legend.algorithms))
     for place, (name, algorithms) in enumerate(legend.families.items(), 1):
-        ax = fig.add_subplot(rows, 2, place, sharey=fig.axes[0] if fig.axes else None)
+        ax = fig.add_subplot(rows, columns, place, sharey=fig.axes[0] if fig.axes else None)
         _draw_curves(ax, curves, algorithms, legend, dashes=False)
         ax.set(title=legend.label(name), ylabel="EAF-based ECDF")
     return fig
 
 
-def _title(column: str, value: object) -> str:
-    if column == "dimension":
-        return f"{value}-D"
-    return f"group {value}" if str(value).isdigit() else style.label(str(value), 16)
-
-
-def areas_by(areas: pl.DataFrame, column: str, legend: Legend, name: str) -> Figure:
+def areas_by(
+    areas: pl.DataFrame, column: str, legend: Legend, name: str, width: float = WIDTH
+) -> Figure:
     """The areas, a panel for each value of `column`. By group, it is the paper's Figure 8."""
-    parts = areas.sort(column).partition_by(column, as_dict=True)
-    labels = [legend.label(*algorithm) for algorithm in legend.algorithms]
-    fig, rows = _panels(len(parts), _width(labels), _height(legend.algorithms))
-    for ax, ((value,), part) in zip(fig.axes, parts.items(), strict=True):
-        _draw_areas(ax, part, legend)
-        ax.set(title=_title(column, value), xlabel=name)
-    for row in rows:
-        _label_rows(row[0], _positions(legend.algorithms), labels)
+    parts = areas.sort(column).partition_by(column)
+    values = [part[column][0] for part in parts]
+    titles = [f"{value}-D" if column == "dimension" else legend.groups[value] for value in values]
+    rows = _algorithm_rows(legend)
+    fig = _panels(titles, rows, width)
+    for ax, part in zip(fig.axes, parts, strict=True):
+        _draw_areas(ax, part, legend, rows)
+        ax.set_xlabel(name)
     return fig
 
 
-def _pair_label(pair: tuple[str, ...], legend: Legend, subject: str | None) -> str:
-    strategy, sampler, baseline = pair
-    ours = legend.label(strategy, "" if sampler == subject else sampler)
-    return f"{ours} vs {legend.label(baseline)}"
+def rank_plot(ranks: Mapping[str, pl.DataFrame], legend: Legend, width: float = WIDTH) -> Figure:
+    """Each algorithm's place, and those that it may hold: a panel for each table of `ranks`."""
+    rows = _algorithm_rows(legend)
+    fig = _panels(list(ranks), rows, width)
+    last = max(table["rank_worst"].to_numpy().max(initial=1) for table in ranks.values())
+    for ax, table in zip(fig.axes, ranks.values(), strict=True):
+        keys = table.select(ALGORITHM).rows()
+        y, colours = [rows.places[key] for key in keys], [legend.colour(key) for key in keys]
+        ax.hlines(y, table["rank"] - 0.3, table["rank_worst"] + 0.3, colours, lw=5, alpha=0.4)
+        ax.scatter(table["place"], y, 16, colours, zorder=3)
+        ax.set(xlabel="rank", xlim=(0.5, last + 0.5), xticks=range(1, last + 1, -(-last // 6)))
+    return fig
 
 
-def verdict_plot(table: pl.DataFrame, margin: float, legend: Legend, subject: str | None) -> Figure:
+def verdict_plot(
+    table: pl.DataFrame, margin: float, legend: Legend, subject: str | None, width: float = WIDTH
+) -> Figure:
     """The differences with their intervals, a panel for each group, over the margin's band."""
     pairs = table.select(PAIR).unique(maintain_order=True).rows()
-    places, labels = _positions(pairs), [_pair_label(pair, legend, subject) for pair in pairs]
+    rows = _Rows({pair: _pair_label(pair, legend) for pair in pairs}, legend)
     parts = table.sort(pl.col("group") != "all", "group").partition_by("group", as_dict=True)
-    fig, rows = _panels(len(parts), _width(labels), _height(pairs) + 0.35)
-    for ax, ((group,), part) in zip(fig.axes, parts.items(), strict=True):
-        _frame_rows(ax, places)
+    titles = [legend.groups.get(group, "all functions") for (group,) in parts]
+    fig = _panels(titles, rows, width, key=0.45)
+    for ax, part in zip(fig.axes, parts.values(), strict=True):
         ax.axvspan(-margin, margin, color="0.88", linewidth=0)
         ax.axvline(0, color="0.5", linewidth=0.8)
         for (verdict,), some in part.partition_by("verdict", as_dict=True).items():
             keys = some.select(PAIR).rows()
-            y = [places[key] for key in keys]
+            y = [rows.places[key] for key in keys]
             # A row takes the colour of whichever side changes from row to row.
-            colours = [legend.colours[k[2]] if subject else legend.colour(k[:2]) for k in keys]
+            colours = [
+                legend.colours.get(k[2], "k") if subject else legend.colour(k[:2]) for k in keys
+            ]
             faces = "white" if verdict == "undecided" else colours
             ax.hlines(y, some["ci_low"].to_numpy(), some["ci_high"].to_numpy(), colours)
             x, marker = some["difference"].to_numpy(), _VERDICT_MARKERS[verdict]
-            ax.scatter(x, y, 24, faces, marker=marker, edgecolors=colours, zorder=3)
-        ax.set(title=_title("group", group), xlabel="difference")
-    for row in rows:
-        _label_rows(row[0], places, labels)
+            ax.scatter(x, y, 16, faces, marker=marker, edgecolors=colours, zorder=3)
+        ax.set_xlabel("difference")
     ax = fig.axes[0]
     key = [
-        ax.scatter([], [], 24, "white" if v == "undecided" else "0.3", marker=m, ec="0.3", label=v)
+        ax.scatter([], [], 16, "white" if v == "undecided" else "0.3", marker=m, ec="0.3", label=v)
         for v, m in _VERDICT_MARKERS.items()
     ]
-    fig.legend(handles=key, loc="outside lower center", ncols=len(key))
+    fig.legend(handles=key, loc="outside lower center", ncols=2 if width < 5 else 4)
     return fig
 
 
-def difference_map(cells: pl.DataFrame, legend: Legend, subject: str | None) -> Figure:
-    """The mean `difference` for each function (across), and each pair and dimension (down)."""
+def difference_map(
+    cells: pl.DataFrame, names: Mapping[int, str], legend: Legend, width: float = WIDTH
+) -> Figure:
+    """The mean `difference` for each function (across) and pair (down), its dimensions in bands."""
     pairs = cells.select(PAIR).unique().sort(PAIR).rows()
+    rows = _Rows({pair: _pair_label(pair, legend) for pair in pairs}, legend)
     dimensions, functions = (cells[name].unique().sort() for name in ("dimension", "function"))
-    block = len(dimensions)
-    grid = np.full((len(pairs) * block, len(functions)), np.nan)
-    first_row = {pair: place * block for place, pair in enumerate(pairs)}
-    rows = [first_row[pair] for pair in cells.select(PAIR).rows()]
-    rows += dimensions.search_sorted(cells["dimension"]).to_numpy().astype(int)
-    grid[rows, functions.search_sorted(cells["function"]).to_numpy()] = cells["difference"]
-
-    labels = [_pair_label(pair, legend, subject) for pair in pairs]
-    height = max(2.2, 1.0 + len(grid) * max(0.125, _ROW / block))
-    fig = style.figure(_width(labels), height)
+    reach = max(0.02, cells["difference"].abs().to_numpy().max())
+    short = [str(f) if f <= 25 else style.label(names[f], 18) for f in functions]
+    turn = 90 * (max(map(len, short)) > 2)
+    stretch = max(1, len(dimensions) / 3)
+    fig = style.figure(width, rows.height * stretch + 0.6 + (1.0 if turn else 0))
     ax = fig.subplots()
-    reach = max(0.02, np.nanmax(np.abs(grid)))
-    mesh = ax.pcolormesh(grid, cmap="RdBu", vmin=-reach, vmax=reach)
-    ax.hlines(np.arange(1, len(pairs)) * block, 0, len(functions), "0.3", linewidth=0.6)
-    names = dict(cells.select("function", "function_name").rows())
-    short = [str(f) if f <= 25 else style.label(names[f] or str(f), 18) for f in functions]
-    turn = 90 if len(short) > 30 or max(map(len, short)) > 2 else 0
-    ax.set_xticks(np.arange(len(functions)) + 0.5, short, rotation=turn)
-    fig.set_figheight(height + (1.2 if turn else 0))
-    ax.set_yticks((np.arange(len(pairs)) + 0.5) * block, labels)
-    right = ax.secondary_yaxis("right")
-    right.set_ticks(np.arange(len(grid)) + 0.5, [f"{n}-D" for n in dimensions] * len(pairs), size=7)
-    ax.set(xlabel="function", ylim=(len(grid), 0), facecolor="0.75")
+    across = functions.search_sorted(cells["function"]).to_numpy()
+    band = 0.88 / len(dimensions)
+    top = np.array([rows.places[pair] - 0.44 for pair in cells.select(PAIR).rows()])
+    top += band * dimensions.search_sorted(cells["dimension"]).to_numpy()
+    corners = np.c_[across - 0.5, top][:, None] + np.array([(0, 0), (1, 0), (1, band), (0, band)])
+    mesh = PolyCollection(corners, array=cells["difference"], cmap="RdBu", clim=(-reach, reach))
+    mesh.set(linewidth=0, antialiased=False)
+    # Grey shows through where nothing was run, and outlines each row.
+    ax.barh(list(rows.places.values()), len(functions), 0.88, -0.5, color="0.7", ec="0.7", lw=0.6)
+    ax.add_collection(mesh)
+    every = int(np.ceil(len(functions) * 0.17 / max(0.5, width - rows.width)))
+    ax.set_xticks(range(0, len(functions), every), short[::every], rotation=turn)
+    rows.name(ax)
+    ax.set(xlim=(-0.5, len(functions) - 0.5), ylim=(max(rows.places.values()) + 0.6, -0.5))
+    bands = ", ".join(map(str, dimensions))
+    fig.suptitle(
+        textwrap.fill(f"Each row, from its top: {bands}-D", int(width * 12)), size="medium"
+    )
+    ax.set_xlabel("function")
     ax.grid(False)
-    for side in (ax, right):
-        side.tick_params(length=0)
-    fig.colorbar(mesh, label="difference", shrink=min(1, 3 / height), anchor=(0, 1))
+    ax.tick_params(length=0)
+    bar = fig.colorbar(mesh, location="bottom", label="difference", aspect=30, pad=0.01, shrink=0.7)
+    bar.set_ticks([-reach, 0, reach], labels=[f"−{reach:.2f}", "0", f"{reach:.2f}"])
     return fig

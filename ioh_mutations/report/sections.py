@@ -1,247 +1,179 @@
 """What the report says, section by section."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from ioh_mutations.analysis.areas import areas
 from ioh_mutations.analysis.conclusions import sentence
 from ioh_mutations.analysis.coverage import algorithm_name
-from ioh_mutations.analysis.curves import ecdf
-from ioh_mutations.analysis.measures import MEASURES
-from ioh_mutations.analysis.runtimes import expected_runtimes, success_rates
-from ioh_mutations.analysis.verdicts import (
-    PAIR,
-    VerdictSettings,
-    caveats,
-    differences,
-    judge,
-    reference_pairs,
-)
-from ioh_mutations.report import plots, style
-from ioh_mutations.report.convergence import convergence
-from ioh_mutations.report.legend import Algorithm, Legend, series
+from ioh_mutations.analysis.runtimes import success_rates
+from ioh_mutations.analysis.verdicts import PAIR, VerdictSettings, caveats, is_first_question
+from ioh_mutations.report import style
+from ioh_mutations.report.explorer import explorer_data
+from ioh_mutations.report.figures import Figures
+from ioh_mutations.report.findings import Findings
+from ioh_mutations.report.legend import Legend
 from ioh_mutations.report.page import Block, Page
-from ioh_mutations.results.runs import Results
+from ioh_mutations.report.paper_tables import PaperTables, constants, settings_latex
+from ioh_mutations.report.titles import group_titles
+from ioh_mutations.report.wording import basis, interval, pair_cells, places, texts, verdict_rows
+from ioh_mutations.results.runs import LoadedRuns
 from ioh_mutations.tables import ALGORITHM
-from ioh_mutations.text.safe import safe_filename
 
-_SHOWN_TARGETS = (1.0, 1e-4, 1e-8)
 _MEANINGS = {
     "area": "the mean of the ECDF over the budget",
     "log-area": "the mean of the ECDF over the budget, on a logarithmic axis",
     "paper-area": "the paper's measure: the ECDF at 47 points up to 400,000 evaluations",
 }
+_CONSTANTS = {
+    "scale": "The factor on each sampler's vectors. Where it is not 1, it matches the sampler's "
+    "scale to the Gaussian's.",
+    "rho": "ρ, the length of a mutation vector that step-size adaptation takes as normal.",
+}
 
 
-def write_report(results: Results, folder: Path, asked: VerdictSettings) -> Path:
+def write_report(
+    results: LoadedRuns,
+    folder: Path,
+    asked: VerdictSettings,
+    labels: Mapping[str, str] | None = None,
+    width: float = style.WIDTHS["page"],
+) -> Path:
     """Write report.html, figures/ and tables/ into `folder`. `results` needs its curves."""
-    runs, page = results.runs, Page(folder)
-    legend = Legend(runs)
-    paired = differences(runs, asked.pairs or reference_pairs(runs), asked.measure)
-    table = judge(runs, asked) if paired.height else None
-    with style.theme():
-        blocks = [
-            *(_verdicts(page, legend, table, asked) if table is not None else ()),
-            *_curves_and_areas(page, legend, runs, asked.measure),
-            *(_map(page, legend, runs, paired, asked) if paired.height else ()),
-            *_functions(page, legend, runs),
-            *_settings(page, runs, results.settings),
-        ]
-    if asked.subjects and table is not None:
-        title, lead = f"{', '.join(asked.subjects)} against the baselines", sentence(table)
+    found, page, labels = Findings(results.runs, asked), Page(folder), labels or {}
+    figures = Figures(found, labels, width)
+    for name in figures.names:
+        page.save_figure(name, figures.draw(name), dpi=200)
+    for name, table, tex in PaperTables(found, labels):
+        page.save(name, table, tex)
+    judged, short = not found.verdicts.is_empty(), Legend(results.runs, labels).short
+    blocks = [
+        *(_verdicts(found, short) if judged else ()),
+        Block("heading", "Explore"),
+        Block("explorer", explorer_data(found, labels)),
+        *(_groups_and_functions(found, short) if judged else ()),
+        *_ranks(found),
+        *_settings(page, results),
+        Block("heading", "For a paper"),
+        Block(
+            "files", f"The figures are {width:g} inches wide, and the LaTeX tables fit an article."
+        ),
+    ]
+    if asked.subjects and judged:
+        title, lead = f"{', '.join(asked.subjects)} against the baselines", sentence(found.verdicts)
     else:
-        title, lead = "Benchmark results", _leader(runs, table, asked.measure)
-    return page.write(blocks, title=title, lead=lead, warnings=results.warnings + caveats(runs))
+        title, lead = "Benchmark results", _leader(found)
+    warnings = results.warnings + caveats(results.runs)
+    return page.write(
+        blocks, title=title, lead=lead, basis=basis(results.runs, judged), warnings=warnings
+    )
 
 
-def _sole_subject(asked: VerdictSettings) -> str | None:
-    return asked.subjects[0] if len(asked.subjects) == 1 else None
-
-
-def _leader(runs: pl.DataFrame, table: pl.DataFrame | None, measure: str) -> str:
-    overall = areas(runs, measure=measure)
+def _leader(found: Findings) -> str:
+    overall = found.areas()
     best = overall.sort("area", descending=True, maintain_order=True).row(0, named=True)
     name = algorithm_name(best["strategy"], best["sampler"])
-    text = f"{name} has {'the largest' if overall.height > 1 else 'a'} mean {measure}"
+    text = f"{name} has {'the largest' if overall.height > 1 else 'a'} mean {found.measure}"
     text += f"{',' if overall.height > 1 else ' of'} {best['area']:.3f}"
     if best["ci_low"] is not None:
         text += f" (95% interval {best['ci_low']:.3f} to {best['ci_high']:.3f})"
-    if table is not None:
-        counts = table.filter(group="all")["verdict"].value_counts().sort("verdict").rows()
+    if found.verdicts.height:
+        counts = found.verdicts.filter(group="all")["verdict"].value_counts().sort("verdict").rows()
         tally = ", ".join(f"{count} {verdict}" for verdict, count in counts)
         text += f"; over all functions, the verdicts against the baselines are {tally}"
     return f"{text}."
 
 
-def _verdicts(
-    page: Page, legend: Legend, table: pl.DataFrame, asked: VerdictSettings
-) -> Iterator[Block]:
-    shown = table.drop("sampler") if _sole_subject(asked) else table
-    page.save("verdicts", table if asked.subjects else table.select(*PAIR, pl.exclude(PAIR)))
+def _verdicts(found: Findings, short: Callable[[str], str]) -> Iterator[Block]:
     yield Block("heading", "Verdicts")
-    yield Block(
-        "text",
-        f"A difference is in {asked.measure}, the algorithm minus its baseline, paired by "
-        f"function, dimension and instance. Equivalent: its 95% interval lies within "
-        f"±{asked.margin:g}. Better or worse: its p-value, corrected within its family by Holm's "
-        "method, is under 0.05. Undecided: neither is shown; more instances may settle it.",
+    first = found.verdicts.filter(is_first_question())
+    yield Block("verdicts", "Over all functions, with 95% intervals.", verdict_rows(first, short))
+    explanation = (
+        f"A difference is in {found.measure}, {_MEANINGS[found.measure]}: the sampler's minus its "
+        "baseline's, paired by function, dimension and instance. Equivalent: its interval lies "
+        f"within ±{found.asked.margin:g}. Better or worse: p, corrected within its family by "
+        "Holm's method, is under 0.05. Undecided: neither is shown; more instances may settle it. "
+        "The speedup is how many times fewer evaluations reach the same targets."
     )
-    yield page.figure(
-        "verdicts",
-        plots.verdict_plot(table, asked.margin, legend, _sole_subject(asked)),
-        "Differences with their 95% intervals. The grey band is the margin of equivalence.",
-    )
-    text = [f"{v} {d:+.3f}" for v, d in table.select("verdict", "difference").rows()]
-    group = pl.col("group").str.replace(r"^(\d+)$", "group $1")
-    keys = [key for key in PAIR if key in shown.columns]
-    wide = shown.with_columns(group, pl.Series("verdict", text)).pivot(
-        "group", index=keys, values="verdict"
-    )
-    wide = wide.select(*keys, "all", pl.exclude(*keys, "all"))
-    yield Block("verdicts", "The verdict and the difference, by function group.", wide)
-    yield Block("fold", "Intervals and p-values", [Block("verdicts", "", shown)])
+    yield Block("text", explanation)
 
 
-def _curves_and_areas(
-    page: Page, legend: Legend, runs: pl.DataFrame, measure: str
-) -> Iterator[Block]:
-    curves, overall = ecdf(runs), areas(runs, measure=measure)
-    page.save("ecdf", curves)
-    yield Block("heading", "ECDF")
-    yield page.figure(
-        "ecdf",
-        plots.ecdf_and_areas(curves, overall, legend, measure),
-        "The EAF-based ECDF between precisions 1e8 and 1e-8 over all runs, with 95% bands, and "
-        f"the {measure}: {_MEANINGS[measure]}. Higher is better.",
-    )
-    if len(legend.families) > 1:
-        figure = plots.ecdf_by_strategy(curves, legend)
-        yield page.figure("ecdf-by-strategy", figure, "The same curves, for each strategy.")
+def _groups_and_functions(found: Findings, short: Callable[[str], str]) -> Iterator[Block]:
+    table, titles = found.verdicts, {"all": "all functions"} | group_titles(found.runs)
+    groups = [group for group in titles if group in table["group"]]
+    rows = []
+    for part in table.partition_by(PAIR):
+        cells = {g: f"{v} {d:+.3f}" for g, v, d in part["group", "verdict", "difference"].rows()}
+        rows.append((*pair_cells(part.row(0, named=True), short), *map(cells.get, groups)))
+    # The spaces keep these two apart from a group of the same name.
+    head = ["strategy ", "samplers ", *(titles[group] for group in groups)]
+    yield Block("heading", "Where")
+    yield Block("verdicts", "The verdict and the difference, by function group.", texts(rows, head))
+    every = verdict_rows(table, short).insert_column(2, table["group"].replace(titles))
+    yield Block("fold", "Every interval, speedup and p-value", [Block("verdicts", "", every)])
 
-    yield Block("heading", "Areas")
-    others = (areas(runs, measure=name)["area"].alias(name) for name in MEASURES if name != measure)
-    overall = overall.rename({"area": measure}).with_columns(others)
-    page.save("areas", overall)
-    yield Block("table", f"Over all runs. The interval is that of the {measure}.", overall)
-    for column in ("group", "dimension"):
-        table = areas(runs, [column], measure)
-        figure = plots.areas_by(table, column, legend, measure)
-        caption = f"The {measure} by {column}, with 95% intervals. Each panel has its own scale."
-        yield page.figure(f"areas-by-{column}", figure, caption)
-        table = table.rename({"area": measure})
-        page.save(f"areas-by-{column}", table)
-        yield Block("fold", f"The table by {column}", [Block("table", "", table)])
+    first = table.filter(is_first_question()).select(PAIR)
+    rows = []
+    for part in (
+        found.contributions().join(first, PAIR, "semi", maintain_order="left").partition_by(PAIR)
+    ):
+        top = part.head(3)["function", "contribution"].rows()
+        names = [f"{found.functions[f]} {share:+.4f}" for f, share in top] + ["-"] * (3 - len(top))
+        rest = part["contribution"][3:].sum()
+        rows.append((*pair_cells(part.row(0, named=True), short), *names, f"{rest:+.4f}"))
+    caption = "The functions that make most of each difference. A row adds up to the difference."
+    head = ["strategy", "samplers", "largest", "second", "third", "the rest"]
+    yield Block("table", caption, texts(rows, head))
 
 
-def _map(
-    page: Page, legend: Legend, runs: pl.DataFrame, paired: pl.DataFrame, asked: VerdictSettings
-) -> Iterator[Block]:
-    keys = [*PAIR, "function", "dimension"]
-    cells = paired.group_by(keys).agg(pl.len().alias("pairs"), pl.col("difference").mean())
-    cells = cells.sort(keys)
-    page.save("differences", cells)
-    names = runs.select("function", "function_name").unique("function", keep="first")
-    yield Block("heading", "Differences")
-    yield page.figure(
-        "differences",
-        plots.difference_map(cells.join(names, "function"), legend, _sole_subject(asked)),
-        f"The mean difference in {asked.measure} on each function and dimension: blue is better "
-        "than the baseline, red worse, dark grey not run. Single cells are noisy, and not tested.",
-    )
-
-
-def _functions(page: Page, legend: Legend, runs: pl.DataFrame) -> Iterator[Block]:
-    rates, runtimes = success_rates(runs), expected_runtimes(runs)
-    page.save("success-rates", rates)
-    page.save("ert", runtimes.with_columns(pl.col("ert").round(6)))
-    yield Block("heading", "Success and ERT")
-    yield Block("table", "The share of runs that reach each precision.", rates)
-    names = {
-        number: f"f{number} {name or ''}" if number <= 25 else name or f"f{number}"
-        for number, name in runs.select("function", "function_name")
-        .unique(keep="first")
-        .sort("function", "function_name")
-        .rows()
-    }
-    tables, figures = [], []
-    for dimension in runs["dimension"].unique().sort():
-        curves = ecdf(runs.filter(dimension=dimension), ["function"])
-        shown = runtimes.filter(pl.col("target").is_in(_SHOWN_TARGETS), dimension=dimension)
-        erts, plotted = [], []
-        for name, algorithms in legend.families.items():
-            ours = pl.DataFrame(algorithms, ALGORITHM, orient="row")
-            part = curves.join(ours, ALGORITHM, how="semi", maintain_order="left")
-            if part.height:
-                stem = f"convergence-{dimension}d-{safe_filename(name).replace('_', '-')}"
-                caption = f"{name} in {dimension}-D"
-                figure = convergence(
-                    part, names, algorithms, legend, f"{legend.label(name)}, {dimension}-D"
-                )
-                plotted.append(page.figure(stem, figure, caption))
-                table = _ert_table(shown.join(ours, ALGORITHM, how="semi"), algorithms, names)
-                erts.append(Block("fold", caption, [Block("table", "", table)]))
-        tables.append(Block("fold", f"ERT in {dimension}-D", erts))
-        figures.append(Block("fold", f"Convergence in {dimension}-D", plotted))
-    yield Block(
-        "text",
-        "ERT is the expected number of evaluations to reach a precision, with the successful runs "
-        "in brackets. A run that was stopped for stalling is charged its whole budget.",
-    )
-    yield from tables
-    yield Block("heading", "Convergence")
-    yield Block(
-        "text",
-        "For each function, the geometric mean of the best precision so far, held between 1e-8 "
-        "and 1e8, with its 95% band.",
-    )
-    yield from figures
-
-
-def _ert_table(
-    runtimes: pl.DataFrame, algorithms: Sequence[Algorithm], names: Mapping[int, str]
-) -> pl.DataFrame:
-    cells: dict[tuple[int, float], dict[Algorithm, str]] = {}
-    for strategy, sampler, function, _, target, runs, successes, ert in runtimes.rows():
-        time = f"{ert:,.0f}" if successes else "∞"
-        cells.setdefault((function, -target), {})[strategy, sampler] = (
-            f"{time} ({successes}/{runs})"
-        )
-    rows = [
-        (names[function], f"{-target:.0e}", *map(found.get, algorithms))
-        for (function, target), found in sorted(cells.items())
+def _ranks(found: Findings) -> Iterator[Block]:
+    tables = [
+        found.ranks(),
+        *(found.ranks("dimension").filter(dimension=n) for n in found.dimensions),
     ]
-    # The spaces keep these two apart from a sampler of the same name.
-    return pl.DataFrame(
-        rows,
-        dict.fromkeys(["function ", "precision ", *map(series, algorithms)], pl.String),
-        orient="row",
+    ranks = [
+        {(r["strategy"], r["sampler"]): places(r) for r in t.iter_rows(named=True)} for t in tables
+    ]
+    within = ["strategy"] if found.ranks_by_strategy else []
+    rows = []
+    for row in (
+        found.areas().sort(*within, -pl.col("area"), maintain_order=True).iter_rows(named=True)
+    ):
+        algorithm = row["strategy"], row["sampler"]
+        area = f"{row['area']:.4f} {interval(row, '.4f')}"
+        rows.append((*algorithm, area, *(each.get(algorithm) for each in ranks)))
+    head = [*ALGORITHM, found.measure, "rank", *(f"{n}-D" for n in found.dimensions)]
+    yield Block("heading", "Ranks")
+    yield Block(
+        "table",
+        f"The places that each may hold among {'the samplers of its strategy' if within else 'all'}"
+        ", on the problems that they all ran. A range is a tie that a bootstrap cannot break "
+        "at 95%.",
+        texts(rows, head),
     )
+    rates = Block("table", "", success_rates(found.runs))
+    yield Block("fold", "The share of runs that reach each precision", [rates])
 
 
-def _settings(
-    page: Page, runs: pl.DataFrame, settings: Mapping[str, Mapping[str, Any]]
-) -> Iterator[Block]:
+def _settings(page: Page, results: LoadedRuns) -> Iterator[Block]:
     yield Block("heading", "Settings")
-    keys = [*ALGORITHM, "dimension"]
-    rho = runs.drop_nulls("rho").select(*keys, "rho").unique().sort(*keys, "rho")
-    if rho.height:
-        page.save("rho", rho)
-        wide = rho.sort("dimension", maintain_order=True).with_columns(
-            pl.format("{}-D", "dimension").alias("dimension")
-        )
-        wide = wide.pivot("dimension", index=ALGORITHM, values="rho", aggregate_function="first")
-        caption = "ρ, the length of a mutation vector that step-size adaptation takes as normal."
-        yield Block("table", caption, wide.sort(ALGORITHM))
-    rows = [(name, *row) for name, values in settings.items() for row in _flat(values)]
-    table = pl.DataFrame(
-        rows, dict.fromkeys(["source", "setting", "value"], pl.String), orient="row"
-    )
-    page.save("settings", table)
+    for name, caption in _CONSTANTS.items():
+        table = constants(results.runs, name)
+        if table.height and (name == "rho" or (table[name] != 1).any()):
+            wide = table.sort("dimension", maintain_order=True).with_columns(
+                pl.format("{}-D", "dimension").alias("dimension")
+            )
+            wide = wide.pivot("dimension", index=ALGORITHM, values=name, aggregate_function="first")
+            alike = wide.sort(ALGORITHM).group_by(pl.exclude("strategy"), maintain_order=True)
+            wide = alike.agg(strategies=pl.col("strategy").str.join(", "))
+            yield Block("table", caption, wide.sort("sampler", maintain_order=True))
+    rows = [(name, *row) for name, values in results.settings.items() for row in _flat(values)]
+    table = texts(rows, ["source", "setting", "value"])
+    page.save("settings", table, settings_latex(table))
     for (name,), part in table.partition_by("source", as_dict=True).items():
-        yield Block("settings", str(name), part.drop("source"))
+        yield Block("fold", str(name), [Block("settings", "", part.drop("source"))])
 
 
 def _flat(values: Mapping[str, Any]) -> Iterator[tuple[str, str]]:

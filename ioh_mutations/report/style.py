@@ -3,6 +3,7 @@
 Figures are made without pyplot, so that a notebook's own settings and back end stay as they are.
 """
 
+import io
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -13,6 +14,7 @@ from typing import Any
 import matplotlib.style
 from matplotlib.figure import Figure
 
+from ioh_mutations.errors import InputError
 from ioh_mutations.report.formats import printable
 
 # Okabe and Ito's palette, then Paul Tol's muted one: both are made for colour-blind readers.
@@ -30,10 +32,10 @@ OTHER_COLOURS = (
 )
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
+WIDTHS = {"column": 3.3, "page": 7.0}  # inches, in a paper of two columns
+PAPER_TYPE = 8  # points
 
 _SETTINGS: dict[str, Any] = {
-    "font.size": 9,
-    "axes.titlesize": 10,
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.spines.top": False,
@@ -62,18 +64,44 @@ def label(text: str, width: int = 48) -> str:
 
 
 @contextmanager
-def theme() -> Iterator[None]:
+def theme(size: float = 9) -> Iterator[None]:
     """Our settings in place of the user's. Draw and save inside it; it also decorates functions."""
-    with matplotlib.style.context(["default", _SETTINGS]):
+    with matplotlib.style.context(
+        ["default", _SETTINGS, {"font.size": size, "axes.titlesize": size + 1}]
+    ):
         yield
+
+
+def inches(width: str | float) -> float:
+    """The width that `column`, `page` or a number of inches stands for."""
+    try:
+        found = WIDTHS.get(str(width).strip().lower()) or float(width)
+    except (TypeError, ValueError):
+        found = 0
+    if not 3 <= found <= 20:
+        raise InputError(f"The width is column, page, or 3 to 20 inches, not {width!r:.60}.")
+    return found
+
+
+class OwnFigure(Figure):
+    """Shows in a notebook without pyplot, and saves with fonts that publishers accept."""
+
+    def savefig(self, *args: Any, **options: Any) -> None:
+        with matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+            super().savefig(*args, **options)
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        self.savefig(picture, format="png", dpi=130)
+        return picture.getvalue()
 
 
 def figure(width: float, height: float) -> Figure:
     """An empty figure of this size in inches, which lays itself out."""
-    return Figure(figsize=(width, height), layout="constrained")
+    return OwnFigure(figsize=(width, height), layout="constrained")
 
 
-def save(fig: Figure, stem: Path) -> Path:
+def save(fig: Figure, stem: Path, dpi: int | None = None) -> Path:
     """Write `stem`.png and `stem`.pdf, and return the path of the PNG."""
     stem.parent.mkdir(parents=True, exist_ok=True)
     png = stem.with_name(f"{stem.name}.png")
@@ -83,6 +111,6 @@ def save(fig: Figure, stem: Path) -> Path:
         if engine := fig.get_layout_engine():
             engine.execute(fig)
             fig.set_layout_engine(None)
-        fig.savefig(png, metadata={"Software": None})
+        fig.savefig(png, dpi=dpi, metadata={"Software": None})
         fig.savefig(png.with_suffix(".pdf"), metadata={"CreationDate": None})
     return png

@@ -7,11 +7,12 @@ from pathlib import Path
 
 import polars as pl
 
+from ioh_mutations.analysis.coverage import some
 from ioh_mutations.analysis.measures import check_measure
 from ioh_mutations.analysis.verdicts import Pair, VerdictSettings
 from ioh_mutations.errors import InputError, positive_number
 from ioh_mutations.results import baselines
-from ioh_mutations.results.runs import Results, load
+from ioh_mutations.results.runs import SHIPPED, STORED_AS, LoadedRuns, load
 from ioh_mutations.store.files import write_whole
 from ioh_mutations.store.reader import Store, is_store
 from ioh_mutations.store.settings import Settings
@@ -22,6 +23,14 @@ from ioh_mutations.text.ranges import spell_ranges
 RECORD = "comparison.json"
 # A sampler that is also one of its baselines needs a second, independent set of runs.
 OTHER_SEED = "other-seed"
+
+
+def as_loaded(shipped: pl.DataFrame, protocol: str) -> pl.DataFrame:
+    """The table of `baselines.read`, with the other columns that `load` gives."""
+    own = {"protocol": protocol, "suite": "BBOB", "setting": "", "source": SHIPPED}
+    return shipped.with_columns(
+        **{name: pl.lit(value) for name, value in own.items()}, stored_as=pl.lit(None, STORED_AS)
+    )
 
 
 @dataclass(frozen=True)
@@ -95,31 +104,39 @@ class Matchup:
     def is_baseline(self) -> pl.Expr:
         return pl.col("sampler").is_in(self.baselines)
 
-    def gather(self, folder: Path) -> Results:
-        """The selected runs: those in the folder, and shipped ones for baselines that it lacks."""
-        store = Store.open(folder)
-        results = load({"this folder": store}, curves=True)
+    def gather(self, folder: Path, name: str | None = None, *, latest: bool = True) -> LoadedRuns:
+        """The selected runs: those in the folder, and shipped ones for baselines that it lacks.
+
+        `name` is the folder's `source`. Unless `latest`, its other runs are kept too.
+        """
+        store, name = Store.open(folder), name or "this folder"
+        results = load({name: store}, curves=True)
         runs = results.runs.with_columns(pl.col("sampler").replace(self.subjects))
-        runs = runs.filter(
-            self.selected(),
-            self.is_baseline() | pl.col("sampler").is_in(list(self.subjects.values())),
-        )
+        subjects = pl.col("sampler").is_in(list(self.subjects.values()))
+        wanted, left_out = self.selected() & (self.is_baseline() | subjects), []
+        if latest and (earlier := runs.filter(~wanted)).height:
+            runs = runs.filter(wanted)
+            left_out.append(
+                f"Beside its latest comparison, {folder.name} holds {earlier.height:,} more runs, "
+                f"of {some(sorted(earlier['sampler'].unique()))}. latest=False loads them too."
+            )
         notes, settings = (
             results.notes + self.notes,
             {"comparison": self._description(), **results.settings},
         )
 
-        others = []
-        repeated = [name for name in self.samplers if name in self.baselines]
+        others, sources = [], results.sources
+        repeated = [each for each in self.samplers if each in self.baselines]
         if repeated and is_store(folder / OTHER_SEED):
-            second = load({OTHER_SEED: Store.open(folder / OTHER_SEED)}, curves=True)
+            second = load({f"{name}, {OTHER_SEED}": Store.open(folder / OTHER_SEED)}, curves=True)
             others.append(second.runs.filter(self.selected(), pl.col("sampler").is_in(repeated)))
             notes, settings = notes + second.notes, settings | second.settings
+            sources = sources | second.sources
         runs = pl.concat([runs, *others])
 
-        usable = {name: self.shipped_for(name, store.manifest.settings) for name in self.baselines}
+        usable = {each: self.shipped_for(each, store.manifest.settings) for each in self.baselines}
         for dimension in self.dimensions:
-            if names := [name for name in usable if dimension in usable[name]]:
+            if names := [each for each in usable if dimension in usable[each]]:
                 shipped = baselines.read(
                     [dimension],
                     self.selected(),
@@ -128,13 +145,20 @@ class Matchup:
                 )
                 shipped = shipped.join(runs.select(IDENTITY), IDENTITY, how="anti")
                 if shipped.height:
-                    runs = pl.concat([runs, shipped.select(runs.columns)])
+                    runs = pl.concat(
+                        [
+                            runs,
+                            as_loaded(shipped, store.manifest.settings.protocol).select(
+                                runs.columns
+                            ),
+                        ]
+                    )
                     described = usable[names[0]][dimension]
                     settings[f"shipped baselines, {dimension}-D"] = {
                         "runs used": shipped.height,
                         **{key: described[key] for key in ("settings", "versions", "rebuild")},
                     }
-        return Results(runs.sort(IDENTITY), notes, settings)
+        return LoadedRuns(runs.sort(IDENTITY), notes, settings, sources, left_out)
 
     def _description(self) -> dict[str, object]:
         ranges = ("functions", "dimensions", "instances")

@@ -22,17 +22,35 @@ from ioh_mutations.text.ranges import parse_number
 PathLike = str | os.PathLike[str]
 _COLUMNS = [name for name in (*FORMAT_1, "protocol") if name not in ("best_x", "f_opt")]
 DETAILS = ("scale", *COUNTS, "trace_sigma")
+SHIPPED = "shipped baselines"  # their `source`
+# How a run is known in its source, the fingerprints of its code, and its strategy in an export.
+STORED_AS = pl.Struct(
+    {
+        **{name: FORMAT_1[name] for name in (*ALGORITHM, "function", "group")},
+        **dict.fromkeys(("sampler_code", "strategy_code", "exported"), pl.String),
+    }
+)
+_NO_SUITE = (UNSTATED, "ioh-mutations")  # such problems may be run beside any suite
+_KEPT_APART = (
+    "Different runs, budgets or code share the name {}. They are kept apart, with their folder's "
+    "name in brackets."
+)
 _FIRST_SPARE_NUMBER = 1_000_001
 _TRACE_POINTS = 1_000_000  # handled at a time: more is slower, as well as larger
 
 
 @dataclass
-class Results:
-    """The summaries of runs, what went wrong in reading them, and each source's settings."""
+class LoadedRuns:
+    """The summaries of runs, what went wrong in reading them, and where they came from.
+
+    A run's `setting` names its protocol and suite, where the runs have more than one of either.
+    """
 
     runs: pl.DataFrame
     notes: list[str] = field(default_factory=list)
     settings: dict[str, dict[str, Any]] = field(default_factory=dict)
+    sources: dict[str, RunSource] = field(default_factory=dict)
+    left_out: list[str] = field(default_factory=list)  # sentences on stored runs that are not here
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -65,27 +83,50 @@ def open_sources(
 
 
 def load(
-    sources: Mapping[str, RunSource], *, curves: bool = False, budget: int | str | None = None
-) -> Results:
+    sources: Mapping[str, RunSource],
+    *,
+    curves: bool = False,
+    budget: int | str | None = None,
+    beside: Mapping[str, LoadedRuns] | None = None,
+) -> LoadedRuns:
     """Summarise every run once. `curves` adds ECDF curves, hitting times and the `DETAILS`.
 
-    `budget`, per dimension, is for logs that state none.
+    `budget`, per dimension, is for logs that state none. `beside` are runs that are loaded already.
     """
     if budget is not None:
         budget = parse_number("The budget", budget, 1, MAX_BUDGET_PER_DIMENSION)
-    tables = {name: _read(source, curves, budget) for name, source in sources.items()}
+    beside = beside or {}
+    tables = {name: _read(name, source, curves, budget) for name, source in sources.items()}
+    notes = {name: source.warnings() for name, source in sources.items()}
+    notes |= {name: loaded.notes for name, loaded in beside.items()}
     warnings = [
-        f"{name}: {text}" if len(sources) > 1 else text
-        for name, source in sources.items()
-        for text in source.warnings()
+        f"{name}: {text}" if len(notes) > 1 else text for name in notes for text in notes[name]
     ]
     if empty := [name for name, table in tables.items() if table.is_empty()]:
         raise InputError(" ".join([f"There is no finished run in {some(empty)}.", *warnings]))
-    tables = _by_protocol(_renumbered(tables, warnings))
+    tables |= {name: loaded.runs for name, loaded in beside.items()}
+    runs = pl.concat(
+        (table.with_columns(given=pl.lit(name)) for name, table in tables.items()), how="diagonal"
+    )
+    runs = _combine(_with_settings(_renumbered(runs, warnings)), warnings).drop("given")
     # In one order, sums come out the same to the last bit however the runs were stored.
-    runs = _combine(tables, warnings).drop("code", "suite", "protocol").sort(IDENTITY)
-    warnings += lost_runs(runs)
-    runs = runs.drop("precision")
+    runs = runs.sort(IDENTITY)
+    if sources:
+        warnings += lost_runs(runs)
+        runs = _with_budgets(runs.drop("precision"), warnings)
+    settings = {name: source.description() for name, source in sources.items()}
+    opened = dict(sources)
+    for name, loaded in beside.items():
+        settings |= {
+            key if key in loaded.sources else f"{name}: {key}": values
+            for key, values in loaded.settings.items()
+        }
+        opened |= loaded.sources
+    left_out = [text for loaded in beside.values() for text in loaded.left_out]
+    return LoadedRuns(runs, warnings, settings, opened, left_out)
+
+
+def _with_budgets(runs: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
     unstated = runs["budget"].is_null()
     runs = with_areas(runs)
     if unstated.any():
@@ -94,11 +135,10 @@ def load(
             "Some logs state no budget, so their areas end at the longest run or budget in each "
             f"dimension: {some([f'{b:,} in {n}-D' for n, b in taken.rows()])}. --budget sets it."
         )
-    settings = {name: source.description() for name, source in sources.items()}
-    return Results(runs, warnings, settings)
+    return runs
 
 
-def _read(source: RunSource, curves: bool, budget: int | None) -> pl.DataFrame:
+def _read(name: str, source: RunSource, curves: bool, budget: int | None) -> pl.DataFrame:
     parts = []
     for chunk in source.chunks([*_COLUMNS, *DETAILS] if curves else _COLUMNS):
         if budget is not None:
@@ -109,17 +149,24 @@ def _read(source: RunSource, curves: bool, budget: int | None) -> pl.DataFrame:
         parts += [summarise(part, curves=curves) for part in chunk.iter_slices(rows)]
     if not parts:
         return pl.DataFrame()
-    marks = source.manifest.samplers if isinstance(source, Store) else {}
-    code = pl.col("sampler").replace_strict(marks, default=None, return_dtype=pl.String)
-    return pl.concat(parts, rechunk=True).with_columns(code=code)
+    manifest = source.manifest if isinstance(source, Store) else None
+    marks = {"sampler": manifest.samplers, "strategy": manifest.strategies} if manifest else {}
+    codes = (
+        pl.col(kind)
+        .replace_strict(marks.get(kind, {}), default=None, return_dtype=pl.String)
+        .alias(f"{kind}_code")
+        for kind in ("sampler", "strategy")
+    )
+    stored_as = pl.struct(*ALGORITHM, "function", "group", *codes, exported="strategy")
+    return pl.concat(parts, rechunk=True).with_columns(source=pl.lit(name), stored_as=stored_as)
 
 
-def _renumbered(tables: dict[str, pl.DataFrame], warnings: list[str]) -> dict[str, pl.DataFrame]:
+def _renumbered(runs: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
     """Give a new number to a function whose own is taken, as SBOX's or PBO's f1 is by BBOB's."""
     keys = ["function", "group", "suite"]
     suite, group = pl.col("suite"), pl.col("group")
     is_numbered = group.str.contains(r"^\d$")
-    known = pl.concat(table.select(keys).unique() for table in tables.values()).unique()
+    known = runs.select(keys).unique()
     known = known.sort(~is_numbered, suite != "BBOB", suite == UNSTATED, "group", "suite")
     # A log that names no suite means the function of that name and number in any other.
     stated = suite.first().over("function", "group")
@@ -144,66 +191,79 @@ def _renumbered(tables: dict[str, pl.DataFrame], warnings: list[str]) -> dict[st
     )
     schema = known.select(*keys, number="function", label="group").schema
     changes = pl.DataFrame(renamed, schema, orient="row")
-    return {
-        name: table.join(changes, keys, "left", maintain_order="left")
+    return (
+        runs.join(changes, keys, "left", maintain_order="left")
         .with_columns(function="number", group="label")
         .drop("number", "label")
-        for name, table in tables.items()
-    }
+    )
 
 
-def _by_protocol(tables: dict[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
-    """A folder of logs may hold both protocols. Each then counts as a source of its own."""
-    split = {}
-    for name, table in tables.items():
-        if table["protocol"].drop_nulls().n_unique() < 2:
-            split[name] = table
-            continue
-        for (protocol,), runs in table.partition_by("protocol", as_dict=True).items():
-            split[f"{name}, {protocol}" if protocol else name] = runs
-    return split
+def _with_settings(runs: pl.DataFrame) -> pl.DataFrame:
+    suite = pl.when(~pl.col("suite").is_in(_NO_SUITE)).then("suite")
+    marks = (
+        pl.when(mark.drop_nulls().n_unique() > 1).then(mark) for mark in (pl.col("protocol"), suite)
+    )
+    return runs.with_columns(setting=pl.concat_str(marks, separator=", ", ignore_nulls=True))
 
 
-def _combine(tables: dict[str, pl.DataFrame], warnings: list[str]) -> pl.DataFrame:
+def _combine(runs: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
     """Pool the sources' runs of an algorithm where they agree, and rename it where they do not."""
-    if len(tables) == 1:
-        return next(iter(tables.values()))
+    if runs["given"].n_unique() > 1:
+        runs = _pooled(_by_code(runs, warnings), warnings)
+    setting = pl.when(pl.col("setting") != "").then(pl.format(" [{}]", "setting"))
+    return runs.with_columns(
+        pl.col("stored_as").struct.with_fields(exported=pl.col("strategy")),
+        pl.col("strategy") + setting.fill_null(""),
+    )
+
+
+def _by_code(runs: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
+    """Rename a user's strategy that has changed, even where it ran with other samplers."""
+    code = pl.col("stored_as").struct["strategy_code"]
+    changed = (code.drop_nulls().n_unique().over("strategy") > 1) & code.is_not_null()
+    if names := sorted(runs.select(pl.col("strategy").filter(changed).unique()).to_series()):
+        warnings.append(_KEPT_APART.format(some(names)))
+    home = pl.format("{} [{}]", "strategy", pl.col("given").first().over("strategy", code))
+    return runs.with_columns(strategy=pl.when(changed).then(home).otherwise("strategy"))
+
+
+def _pooled(runs: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
     versions: dict[tuple, dict[str, pl.DataFrame]] = {}
     copies = 0
-    for source, table in tables.items():
-        for algorithm, runs in table.partition_by(ALGORITHM, as_dict=True).items():
-            known = versions.setdefault(algorithm, {})
-            home = next((name for name, old in known.items() if _agree(old, runs)), None)
-            if home is None:
-                known[source] = runs
-            else:
-                new = runs.join(known[home], on=IDENTITY, how="anti")
-                copies += runs.height - new.height
-                known[home] = pl.concat([known[home], new])
+    parts = runs.partition_by("given", *ALGORITHM, "setting", as_dict=True)
+    # Of two copies, the one with a trace is kept.
+    for (source, *key), part in sorted(parts.items(), key=lambda p: SHIPPED in p[1]["source"]):
+        known = versions.setdefault(tuple(key), {})
+        home = next((name for name, old in known.items() if _agree(old, part)), None)
+        if home is None:
+            known[source] = part
+        else:
+            new = part.join(known[home], on=IDENTITY, how="anti")
+            copies += 0 if SHIPPED in part["source"] else part.height - new.height
+            known[home] = pl.concat([known[home], new])
     if copies:
         warnings.append(f"{copies:,} runs were given more than once, and count once.")
-    if split := [algorithm_name(*key) for key, known in versions.items() if len(known) > 1]:
-        warnings.append(
-            f"Different runs, budgets, code or protocols share the name {some(split)}. They are "
-            "kept apart, with their folder's name in brackets."
-        )
+    if split := [algorithm_name(*key[:2]) for key, known in versions.items() if len(known) > 1]:
+        warnings.append(_KEPT_APART.format(some(split)))
     return pl.concat(
-        runs.with_columns(pl.col("strategy") + (f" [{source}]" if len(known) > 1 else ""))
+        part.with_columns(pl.col("strategy") + (f" [{source}]" if len(known) > 1 else ""))
         for known in versions.values()
-        for source, runs in known.items()
+        for source, part in known.items()
     )
 
 
 def _agree(old: pl.DataFrame, new: pl.DataFrame) -> bool:
-    """Whether two tables have one budget, code and protocol, and agree on the runs in both."""
-    for setting in (pl.col("budget") / pl.col("dimension"), *map(pl.col, ("code", "protocol"))):
+    """Whether two tables have one budget and code, and agree on the runs in both."""
+    code = pl.col("stored_as").struct["sampler_code"]
+    for setting in (pl.col("budget") / pl.col("dimension"), code):
         ours, theirs = (
             set(runs.select(setting.drop_nulls().unique())[:, 0]) for runs in (old, new)
         )
         if ours and theirs and ours != theirs:
             return False
     # Logs round their values, so a store and its export agree only this far.
-    tolerances = {"evaluations": 0, "attained": 1e-3, "log_delay": 2e-2}
+    tolerances = {"evaluations": 0, "attained": 1e-3, "log_delay": 2e-2, "paper-area": 1e-3}
+    tolerances = {name: tolerance for name, tolerance in tolerances.items() if name in old}
     both = old.select(*IDENTITY, *tolerances).join(new.select(*IDENTITY, *tolerances), IDENTITY)
     return all(
         ((both[name] - both[f"{name}_right"]).abs() <= tolerance).all()

@@ -9,9 +9,10 @@ import polars as pl
 
 from ioh_mutations.analysis.conclusions import sentence
 from ioh_mutations.analysis.measures import check_measure
-from ioh_mutations.analysis.verdicts import COLUMNS, MARGIN, caveats, judge
+from ioh_mutations.analysis.verdicts import COLUMNS, MARGIN, caveats, is_first_question, judge
 from ioh_mutations.campaign.plan import Plan, doubts, make_plan
 from ioh_mutations.errors import InputError, positive_number
+from ioh_mutations.report.wording import verdict_rows
 from ioh_mutations.results.matchup import Matchup
 from ioh_mutations.results.runs import PathLike
 from ioh_mutations.store.reader import FailedRun, settings_of
@@ -19,6 +20,7 @@ from ioh_mutations.store.settings import DECLARATIONS
 from ioh_mutations.store.writer import open_writer
 from ioh_mutations.text.progress import notify
 from ioh_mutations.workflows.baseline_plans import plans_for
+from ioh_mutations.workflows.notebook import as_html, brief_errors
 
 # Fifty instances narrow an interval over all functions to under half of the margin.
 _INSTANCES = {"controlled": "1-50", "paper": "1-15"}
@@ -37,7 +39,12 @@ class Comparison:
     def __str__(self) -> str:
         return self.sentence
 
+    def _repr_html_(self) -> str:
+        first = verdict_rows(self.verdicts.filter(is_first_question()))
+        return as_html(self.sentence, first, self.warnings)
 
+
+@brief_errors
 def compare(
     sampler: Any,
     out: PathLike | None = None,

@@ -14,7 +14,7 @@ from ioh_mutations.analysis.verdicts import COLUMNS, Pair, VerdictSettings, cave
 from ioh_mutations.campaign.plan import Plan
 from ioh_mutations.report.formats import as_csv
 from ioh_mutations.results.matchup import OTHER_SEED
-from ioh_mutations.results.runs import Results
+from ioh_mutations.results.runs import LoadedRuns
 from ioh_mutations.store.files import write_whole
 from ioh_mutations.store.reader import settings_of
 from ioh_mutations.store.writer import open_writer
@@ -112,7 +112,7 @@ def judge_entries(
         return found
     with open_writer(folder, next(iter(tuned.values()))[0].manifest):  # for its lock
         stored = _gather(list(parts.values()), folder, measure, margin)
-        results = Results(
+        results = LoadedRuns(
             _runs_of(tuned, stored),
             list(dict.fromkeys(note for each in stored.values() for note in each.notes)),
             {"tuned": {" / ".join(e.given): " / ".join(_algorithm(tuned[e][0])) for e in tuned}}
@@ -159,7 +159,7 @@ Placed = dict[Entry, tuple[Plan, Path]]
 
 def _gather(
     parts: Sequence[tuple[Plan, Path]], folder: Path, measure: str, margin: float
-) -> dict[Path, Results]:
+) -> dict[Path, LoadedRuns]:
     gathered = {}
     for place in dict.fromkeys(place for _, place in parts if settings_of(place)):
         plans = [plan for plan, home in parts if home == place]
@@ -176,7 +176,7 @@ def _gather(
     return gathered
 
 
-def _runs_of(entries: Placed, stored: dict[Path, Results]) -> pl.DataFrame:
+def _runs_of(entries: Placed, stored: dict[Path, LoadedRuns]) -> pl.DataFrame:
     """Each entry's runs, under its labels."""
     return pl.concat(
         stored[place]

@@ -1,5 +1,6 @@
 """Made-up runs, for tests that need tables and no strategy."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -90,13 +91,14 @@ class Source:
         return {"versions": {"made-up": "1.0"}}
 
 
-def store(folder, runs, *, budget=100, seed=0, planned=None, code=None):
+def store(folder, runs, *, budget=100, seed=0, planned=None, code=None, strategy_code=None):
     """Write `runs` as a campaign that planned them, or planned the runs of `planned`."""
     planned = runs if planned is None else planned
     axes = {name: tuple(planned[name].unique().sort()) for name in IDENTITY}
     algorithms = tuple(planned.select("strategy", "sampler").unique(maintain_order=True).rows())
     grid = Grid(axes["dimension"], axes["function"], algorithms, axes["instance"], 1)
     manifest = Manifest(Settings(budget, seed, "compiled", True, False), (grid,), code or {}, {})
+    manifest = replace(manifest, strategies=strategy_code or {})
     with open_writer(folder, manifest) as writer:
         writer.add(runs)
     return folder

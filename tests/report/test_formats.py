@@ -28,6 +28,7 @@ def test_any_name_stays_one_cell(name, number):
     table = pl.DataFrame({"name": [name], "value": [number]})
     assert json.loads(as_json(table), parse_constant=pytest.fail)[0]["name"] == name
     assert [line.isprintable() for line in as_text(table).split("\n")] == [True] * 3
-    row = as_latex(table).split("\n")[5]
-    bare = re.sub(r"\$(-|\\[a-z]+)\$|\\text[a-z]+\{\}|\\[&%$#_{}]|\{[][*]\}", "", row)
-    assert re.findall(r"[\\&%$#_{}~^]", bare) == ["&", "\\", "\\"]
+    row = as_latex(table).split("\n")[6]
+    assert row.isascii()
+    assert len(re.findall(r"(?<!\\)&", row)) == 1
+    assert not re.search(r"(?<!\\)[%#_~^]", row)

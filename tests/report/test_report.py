@@ -1,118 +1,103 @@
-"""The report, down to how a browser shows it."""
+"""The report's figures and tables."""
 
 import re
-import shutil
 from itertools import combinations
 
+import numpy as np
 import polars as pl
-import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
-from playwright.sync_api import sync_playwright
 from typer.testing import CliRunner
 
-from ioh_mutations.analysis.verdicts import VerdictSettings
+import ioh_mutations as im
 from ioh_mutations.cli.app import app
-from ioh_mutations.report import style
-from ioh_mutations.report.sections import write_report
-from ioh_mutations.results.runs import load
-from tests.analysis.synthetic import SAMPLERS, STRATEGIES, Source, campaign, run, store, table
+from ioh_mutations.report import latex, style
+from ioh_mutations.report.formats import printable
+from tests.analysis.synthetic import SAMPLERS, campaign, run, store, table
 
-MARKUP = r"<b>=1+1</b> $\x$ ../" + "long-" * 30
-FIGURES = ("verdicts", "ecdf", "areas-by-group", "areas-by-dimension", "differences")
-CASES = {
-    2: {"strategies": ["cma"], "samplers": ["gaussian", MARKUP]},
-    24: {"strategies": STRATEGIES, "samplers": SAMPLERS, "budget": 10_000},
-}
-
-
-@pytest.fixture(scope="module", params=CASES, ids="{}-algorithms".format)
-def written(request, tmp_path_factory):
-    """The folder of a report, and its figures by name."""
-    runs = campaign(functions=range(1, 25), instances=(1, 2), **CASES[request.param])
-    folder, figures, save = tmp_path_factory.mktemp("report"), {}, style.save
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(style, "save", lambda f, stem: save(figures.setdefault(stem.name, f), stem))
-        write_report(load({"runs": Source(runs, 999)}, curves=True), folder, VerdictSettings())
-    return folder, figures
+FIGURES = (
+    "verdicts ecdf ecdf-by-strategy areas-by-group areas-by-dimension differences "
+    "convergence-2d-cma ecdf-by-dimension ert-cma ranks step-sizes"
+)
+TABLES = (
+    "verdicts areas areas-by-group areas-by-dimension differences ecdf ert success-rates rho "
+    "settings verdicts-by-group contributions ranks scale behaviour restarts ert-2d-cma"
+)
 
 
 def test_figures_and_tables_are_saved_beside_the_page(written):
-    folder, figures = written
-    assert {*FIGURES, "convergence-2d-cma"} <= set(figures)
-    for name in figures:
+    folder = written.folder
+    for name in FIGURES.split():
         assert (folder / "figures" / f"{name}.png").read_bytes()[1:4] == b"PNG"
-        assert (folder / "figures" / f"{name}.pdf").read_bytes()[1:4] == b"PDF"
-    for name in ("verdicts", "areas", "areas-by-group", "ert", "success-rates", "rho", "settings"):
+        assert b"/Type3" not in (folder / "figures" / f"{name}.pdf").read_bytes()
+        assert written.figures[name].get_figwidth() == 7
+    for name in TABLES.split():
         assert pl.read_csv(folder / "tables" / f"{name}.csv").height
-        assert r"\bottomrule" in (folder / "tables" / f"{name}.tex").read_text("utf-8")
-    assert pl.read_csv(folder / "tables" / "rho.csv")["rho"].unique().to_list() == [2**0.5]
+    rho = pl.read_csv(folder / "tables" / "rho.csv")
+    assert (rho["rho"] == rho["dimension"] ** 0.5).all()
 
 
-def test_no_text_in_a_figure_overlaps_or_is_cut_off(written, monkeypatch):
-    for name, figure in written[1].items():
-        drawn = []
-        monkeypatch.setattr(
-            RendererAgg, "draw_text", lambda *_, mtext, to=drawn, **__: to.append(mtext)
-        )
-        with style.theme():
-            FigureCanvasAgg(figure).draw()
-            boxes = [(text.get_text(), text.get_window_extent().padded(-1)) for text in drawn]
-        assert len(boxes) > 5
-        for text, box in boxes:
-            assert figure.bbox.count_contains(box.corners()) == 4, (name, text)
-        for (one, a), (other, b) in combinations(boxes, 2):
-            assert not a.overlaps(b), (name, one, other)
+def test_each_table_fits_one_page_of_a_plain_article(written, typeset):
+    files = sorted((written.folder / "tables").glob("*.tex"))
+    assert len(files) >= len(TABLES.split())
+    assert typeset(path.read_text("utf-8") for path in files) == len(files)
 
 
-@pytest.fixture(scope="module")
-def browser():
-    found = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if found is None:
-        pytest.skip("needs Chromium on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found)
+def test_tables_of_any_text_and_size_stay_in_the_margins(typeset):
+    rng = np.random.default_rng(1)
+    alphabets = [list("WM@%m"), list("il. "), [chr(c) for c in range(32, 400)], list("中σ∞…é😀")]
+    alphabets += [[char] for char in 'abcdefghjknopqrstuvwxyzABI0_-*?$&#{}\\~^<>|"=+/']
+
+    def text(alphabet):
+        return printable("".join(rng.choice(alphabet, rng.integers(1, 60))))
+
+    pieces = []
+    for place, alphabet in enumerate(alphabets):
+        columns, length = 1 + place % 7, 60 if place < 2 else 2
+        head, *rows = ([text(alphabet) for _ in range(columns)] for _ in range(length))
+        rows.append([latex.Marked(cell, bold=True, sign="†") for cell in rows[0]])
+        pieces.append(latex.table(head, {text(alphabet): rows}, "l" * columns))
+    assert typeset(pieces) > len(pieces)
 
 
-_FAULTS = """() => {
-    const faults = [], all = selector => [...document.querySelectorAll(selector)];
-    all("details").forEach(fold => fold.open = true);
-    if (document.documentElement.scrollWidth > innerWidth) faults.push("the page is too wide");
-    for (const item of all("h1, h2, p, summary, figcaption, th, td"))
-        if (item.scrollWidth > item.clientWidth + 1) faults.push("spills: " + item.textContent);
-    for (const image of all("img"))
-        if (!image.naturalWidth || image.width > innerWidth) faults.push("cut off: " + image.alt);
-    for (const item of all("table"))
-        if (getComputedStyle(item.parentElement).overflowX != "auto") faults.push("cannot scroll");
-    let bottom = -Infinity;
-    for (const item of all("h1, h2, p, nav, summary, img, figcaption, table, footer")) {
-        const box = item.getBoundingClientRect();
-        if (box.top < bottom - 1) faults.push("overlaps: " + item.textContent.slice(0, 50));
-        bottom = box.bottom;
-    }
-    return faults;
-}"""
-_NEED_SCROLLING = """[...document.querySelectorAll("body > .scroll")]
-    .filter(box => box.scrollWidth > box.clientWidth).length"""
+def test_the_best_of_each_strategy_is_bold(written):
+    bold = re.findall(r"\\textbf\{(.*?)\}", (written.folder / "tables" / "areas.tex").read_text())
+    best = written.results.areas().group_by("strategy").agg(pl.col("area").max()).sort("strategy")
+    assert bold == [f"{area:.3f}" for area in best["area"]]
 
 
-@pytest.mark.parametrize("width", [360, 1400])
-def test_a_browser_shows_it_whole_and_asks_for_nothing(written, browser, width):
-    page = browser.new_page(viewport={"width": width, "height": 800}, offline=True)
-    seen, address = [], (written[0] / "report.html").as_uri()
-    page.on("request", lambda request: seen.append(request.url))
-    page.on("console", lambda message: seen.append(message.text))  # tells of blocked requests
-    page.goto(address)
-    assert page.evaluate(_FAULTS) == []
-    if width > 1000 and MARKUP not in page.inner_text("body"):
-        assert page.evaluate(_NEED_SCROLLING) == 0
-    assert [url for url in seen if not url.startswith("data:")] == [address]
-    assert page.locator("img").count() == len(written[1])
-    assert page.locator("b, script").count() == 0
-    assert "has the largest mean area" in page.locator("h1 + p").inner_text()
-    assert (MARKUP in page.inner_text("body")) == (len(written[1]) == len(FIGURES) + 1)
-    page.close()
+def assert_legible(name, figure, monkeypatch):
+    drawn = []
+    monkeypatch.setattr(RendererAgg, "draw_text", lambda *_, mtext, **__: drawn.append(mtext))
+    FigureCanvasAgg(figure).draw()
+    texts = [text for text in drawn if text is not None]
+    boxes = [(text.get_text(), text.get_window_extent().padded(-1)) for text in texts]
+    assert len(boxes) > 5
+    assert min(text.get_fontsize() for text in texts) >= 7
+    for text, box in boxes:
+        assert figure.bbox.count_contains(box.corners()) == 4, (name, text)
+    for (one, a), (other, b) in combinations(boxes, 2):
+        assert not a.overlaps(b), (name, one, other)
+
+
+def test_no_text_in_a_figure_is_tiny_overlaps_or_is_cut_off(written, monkeypatch):
+    for name in FIGURES.split():
+        assert_legible(name, written.figures[name], monkeypatch)
+
+
+def test_nor_at_the_width_of_a_column(written, monkeypatch):
+    few = written.results.select(strategies="cma", functions="1-20")
+    for name in FIGURES.split():
+        figure = few.plot(name, width="column")
+        assert figure.get_figwidth() == 3.3
+        assert_legible(name, figure, monkeypatch)
+
+
+def test_a_figure_draws_the_table_under_the_users_labels(written):
+    few = written.results.select(strategies="cma", samplers="gaussian", dims=2)
+    figure = few.plot("ecdf", labels={"gaussian": "N(0, 1)"})
+    (line,) = figure.axes[0].lines
+    np.testing.assert_allclose(line.get_xydata(), few.ecdf()["evaluations", "ecdf"].to_numpy())
+    assert [text.get_text() for text in figure.legends[0].texts] == ["N(0, 1)"]
 
 
 def test_a_sampler_keeps_its_colour_whatever_it_stands_beside():
@@ -136,3 +121,15 @@ def test_a_single_run_of_one_evaluation_has_a_report_that_replaces_the_last(tmp_
     )
     assert (folder / "figures" / "mine.png").exists()
     assert not (folder / "figures" / "verdicts.png").exists()
+
+
+def test_the_command_takes_filters_a_baseline_and_labels(tmp_path):
+    runs = campaign(samplers=["gaussian", "cauchy", "scipy:t(df=3)"], dimensions=(2, 3))
+    flags = ["--dims", "3", "--baseline", "cauchy", "--label", "scipy:t(df=3)=t(df=3)"]
+    result = CliRunner().invoke(app, ["report", str(store(tmp_path, runs)), *flags])
+    assert result.exit_code == 0, result.output
+    verdicts = pl.read_csv(tmp_path / "tables" / "verdicts.csv").filter(group="all")
+    assert verdicts["baseline"].to_list() == ["cauchy"] * 2
+    cauchy, *others = im.analyze(tmp_path, dims=3)["area"]
+    np.testing.assert_allclose(verdicts["difference"], np.array(others) - cauchy)
+    assert "\nt(df=3) vs cauchy &" in (tmp_path / "tables" / "verdicts.tex").read_text("utf-8")

@@ -18,6 +18,7 @@ from typer.testing import CliRunner
 import ioh_mutations as im
 from ioh_mutations.cli.app import app
 from ioh_mutations.results import baselines
+from ioh_mutations.results.matchup import as_loaded
 from ioh_mutations.results.runs import load, open_sources
 from ioh_mutations.store.reader import Store
 from ioh_mutations.workflows.baseline_plans import _blocks
@@ -68,8 +69,9 @@ def use_shipped(shipped, monkeypatch):
 
 
 def test_packing_keeps_each_run_to_the_stated_precision(shipped):
-    runs = shipped[1]
-    found = baselines.read([2], protocol="controlled").select(runs.columns).sort(runs.columns[:6])
+    runs = shipped[1].drop("source", "stored_as")
+    found = as_loaded(baselines.read([2], protocol="controlled"), "controlled")
+    found = found.select(runs.columns).sort(runs.columns[:6])
     rounded = ["curve", "trace_sigma"]
     assert_frame_equal(found.drop(rounded), runs.drop(rounded), abs_tol=5.1e-7, rel_tol=0)
     sigmas = (table.filter(sampler="gaussian").select("trace_sigma") for table in (found, runs))

@@ -9,7 +9,7 @@ from ioh_mutations.problems.catalog import BBOB_NAMES
 from ioh_mutations.report import plots
 from ioh_mutations.report.legend import Legend
 from ioh_mutations.results import baselines
-from ioh_mutations.results.runs import Results, load, open_sources
+from ioh_mutations.results.runs import LoadedRuns, load, open_sources
 from ioh_mutations.studies.abnormal_mutations import area_claims
 from ioh_mutations.studies.abnormal_mutations.area_claims import MEASURE
 from ioh_mutations.studies.context import Context
@@ -19,17 +19,17 @@ from ioh_mutations.text.ranges import spell_ranges
 _BBOB = pl.col("function").is_in(list(BBOB_NAMES))
 
 
-def _load(context: Context) -> Results | None:
+def _load(context: Context) -> LoadedRuns | None:
     if context.campaign:
         results = load(open_sources([context.campaign]), curves=True)
         if not results.runs.select(_BBOB.any()).item():
             raise InputError(f"{context.campaign} holds no run on BBOB. Name a campaign that does.")
-        return Results(results.runs.filter(_BBOB), results.notes)
+        return LoadedRuns(results.runs.filter(_BBOB), results.notes)
     dimensions = list(baselines.descriptions())
     if context.quick:
         dimensions = sorted(dimensions, key=lambda n: abs(n - 10))[:1]
     wanted = pl.col("instance") <= (5 if context.quick else 100)
-    return Results(baselines.read(dimensions, wanted)) if dimensions else None
+    return LoadedRuns(baselines.read(dimensions, wanted)) if dimensions else None
 
 
 def _show(context: Context, runs: pl.DataFrame, tag: str, scope: str) -> None:

@@ -1,0 +1,77 @@
+"""Numbers and verdicts as text, worded alike on the page, in LaTeX and in a notebook."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import polars as pl
+
+from ioh_mutations.analysis.coverage import some
+from ioh_mutations.text.ranges import spell_ranges
+
+Row = dict[str, Any]
+
+
+def precision(target: float) -> str:
+    """A target as a heading: `10`, `1`, `1e-2`."""
+    return f"{target:g}" if target >= 1 else f"{target:.0e}".replace("-0", "-")
+
+
+def places(row: Row) -> str:
+    """The ranks that an algorithm may hold, as `1` or `2–4`."""
+    return "–".join(map(str, dict.fromkeys([row["rank"], row["rank_worst"]])))
+
+
+def interval(row: Row, form: str, columns: Sequence[str] = ("ci_low", "ci_high")) -> str:
+    low, high = (row[name] for name in columns)
+    return "-" if low is None else f"[{low:{form}}, {min(high, 999):{form}}]"
+
+
+def texts(rows: Sequence[Sequence[Any]], head: Sequence[str]) -> pl.DataFrame:
+    return pl.DataFrame(rows, dict.fromkeys(head, pl.String), orient="row")
+
+
+def pair_cells(row: Mapping[str, Any], short: Callable[[str], str] = str) -> tuple[str, str]:
+    """The strategy, and `sampler vs baseline`."""
+    own = row["sampler"] or row["strategy"]
+    strategy = short(row["strategy"]) if row["sampler"] else ""
+    return strategy, f"{short(own)} vs {short(row['baseline'])}"
+
+
+def verdict_rows(table: pl.DataFrame, short: Callable[[str], str] = str) -> pl.DataFrame:
+    """Rows of `judge`, as text for people, with the names that `short` gives."""
+    rows = [
+        (
+            *pair_cells(row, short),
+            row["verdict"],
+            f"{row['difference']:+.3f} {interval(row, '+.3f')}",
+            row["speedup"]
+            and f"{row['speedup']:.2f} {interval(row, '.2f', ('speedup_low', 'speedup_high'))}",
+            None if row["p_adjusted"] is None else f"{row['p_adjusted']:.2g}",
+        )
+        for row in table.iter_rows(named=True)
+    ]
+    return texts(rows, ["strategy", "samplers", "verdict", "difference", "speedup", "p"])
+
+
+def basis(runs: pl.DataFrame, judged: bool = False) -> str:
+    """Which runs these are, and under which protocol. `judged` says that verdicts rest on them."""
+    functions, dimensions, instances = (
+        spell_ranges(runs[name].unique()).replace(",", ", ")
+        for name in ("function", "dimension", "instance")
+    )
+    suites = some(sorted(runs["suite"].drop_nulls().unique()))
+    text = f"{runs.height:,} runs: functions {functions} ({suites}), "
+    text += f"dimensions {dimensions}, instances {instances}. "
+    protocols = sorted(runs["protocol"].drop_nulls().unique())
+    if len(protocols) > 1:
+        text += f"The protocols, {' and '.join(protocols)}, are in brackets, and never paired."
+    else:
+        text += f"Protocol: {protocols[0] if protocols else 'none is stated'}."
+    if protocols and runs["protocol"].has_nulls():
+        text += " Other tools' logs state none."
+    if judged and "paper" in protocols:
+        text += (
+            " Under paper, a verdict also reflects restarts, scale and the bound's penalty; "
+            "controlled is the protocol that judges the distribution alone."
+        )
+    return text

@@ -1,0 +1,339 @@
+"""`load`, and the results that it gives: tables, figures, the report and exports."""
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import polars as pl
+
+from ioh_mutations.analysis import curves, explanations
+from ioh_mutations.analysis.areas import areas, check_breakdown
+from ioh_mutations.analysis.measures import check_measure
+from ioh_mutations.analysis.ranks import ranks
+from ioh_mutations.analysis.runtimes import expected_runtimes
+from ioh_mutations.analysis.verdicts import (
+    VerdictSettings,
+    differences,
+    judge,
+    reference_pairs,
+)
+from ioh_mutations.errors import InputError
+from ioh_mutations.report.formats import as_text
+from ioh_mutations.report.wording import basis
+from ioh_mutations.results import runs as loading
+from ioh_mutations.results.matchup import RECORD, Matchup
+from ioh_mutations.results.runs import SHIPPED, LoadedRuns, PathLike
+from ioh_mutations.results.selection import Traces, select
+from ioh_mutations.store.reader import Store
+from ioh_mutations.tables import ALGORITHM
+from ioh_mutations.workflows import exports
+from ioh_mutations.workflows.notebook import as_html, brief_errors
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+By = str | Sequence[str]
+
+
+@brief_errors
+def load(
+    *paths: PathLike,
+    bounds: tuple[float, float] | None = None,
+    budget: int | str | None = None,
+    latest: bool = True,
+) -> "Results":
+    """Read campaigns, comparisons with their baselines, and other tools' logs.
+
+    Args:
+        paths: Folders, and archives of IOHprofiler or COCO logs.
+        bounds: The range of values, for logs that state no optimum.
+        budget: The evaluations per dimension, for logs that state no budget.
+        latest: Of a folder that `compare` has used more than once, take the latest comparison.
+            If false, take every run in it.
+
+    Example:
+        results = im.load("verdict", "theirs.zip")
+        results.select(dims=5).plot("ecdf", width="column")
+    """
+    loaded, asked = _read(paths, bounds, budget, latest=latest)
+    _warn([*loaded.warnings, *loaded.left_out])
+    return Results(loaded, asked)
+
+
+def read(
+    paths: Sequence[PathLike], bounds: tuple[float, float] | None, budget: int | str | None
+) -> "Results":
+    """`load`, for a command that prints the warnings itself."""
+    return Results(*_read(paths, bounds, budget))
+
+
+def _read(
+    paths: Sequence[PathLike],
+    bounds: tuple[float, float] | None,
+    budget: int | str | None,
+    *,
+    curves: bool = True,
+    comparisons: bool = True,
+    latest: bool = True,
+) -> tuple[LoadedRuns, VerdictSettings]:
+    """The runs, and what to judge. Without `comparisons`, their folders are plain campaigns."""
+    for path in paths:
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(
+                f"Give each folder or archive as a path, not as a {type(path).__name__}."
+            )
+    sources, gathered, questions = loading.open_sources(paths, bounds), {}, []
+    for name, source in list(sources.items()) if comparisons else ():
+        if isinstance(source, Store) and (source.folder / RECORD).exists():
+            matchup = Matchup.read(source.folder)
+            loaded = matchup.gather(source.folder, name if len(paths) > 1 else None, latest=latest)
+            gathered[name] = loaded
+            asked = matchup.verdict_settings()
+            questions.append(asked if latest else replace(asked, subjects=(), pairs=()))
+            del sources[name]
+    if len(gathered) == 1 and not sources:
+        return next(iter(gathered.values())), questions[0]
+    loaded = loading.load(sources, curves=curves, budget=budget, beside=gathered)
+    return loaded, VerdictSettings()
+
+
+def read_stored(
+    paths: Sequence[PathLike],
+    bounds: tuple[float, float] | None,
+    budget: int | str | None,
+    filters: Mapping[str, Any],
+) -> "Results":
+    """The stored runs that pass the filters, and shipped baselines only if a filter names one."""
+    is_comparison = any(Path(path).expanduser().joinpath(RECORD).is_file() for path in paths)
+    refusal = None
+    if is_comparison and filters.get("samplers") is not None:
+        whole = read(paths, bounds, budget)
+        try:
+            if SHIPPED in (results := whole.select(**filters)).runs["source"]:
+                return results
+        except InputError as error:  # the folder may hold more than its latest comparison
+            refusal = error
+    stored = Results(*_read(paths, bounds, budget, curves=False, comparisons=False))
+    try:
+        return stored.select(**filters)
+    except InputError as error:
+        raise refusal or error from None
+
+
+def _warn(texts: Iterable[str]) -> None:
+    for text in texts:
+        warnings.warn(text, stacklevel=4)
+
+
+class Results:
+    """The runs that `load` found. Tables are polars DataFrames, and figures are matplotlib's.
+
+    Where a method takes `by`, that is any of group, dimension, function and instance. `measure` is
+    area, log-area or paper-area; by default a comparison's own, or else area. `baseline` names the
+    sampler that the others are set against.
+
+    Example:
+        few = im.load("verdict").select(dims=5, samplers=["gaussian", "mine.py:Mine"])
+        few.areas(by="group")
+    """
+
+    def __init__(self, loaded: LoadedRuns, asked: VerdictSettings) -> None:
+        self._loaded, self._asked = loaded, asked
+
+    @property
+    def runs(self) -> pl.DataFrame:
+        """A row for each run: what it is, its `source`, areas, hitting times and counts."""
+        return self._loaded.runs.drop("stored_as", "setting")
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader of these runs' means should know, such as missing runs."""
+        return self._loaded.warnings
+
+    @brief_errors
+    def select(
+        self,
+        *,
+        strategies: Any = None,
+        samplers: Any = None,
+        functions: Any = None,
+        dims: Any = None,
+        instances: Any = None,
+    ) -> "Results":
+        """The runs that pass every filter. Each takes what `run` takes: text, or a list.
+
+        Example:
+            results.select(strategies="cma", functions="10-14", dims=[5, 10])
+        """
+        runs = select(
+            self._loaded.runs,
+            strategies=strategies,
+            samplers=samplers,
+            functions=functions,
+            dims=dims,
+            instances=instances,
+        )
+        left = set(runs.select(ALGORITHM).unique().rows())
+        pairs = [pair for pair in self._asked.pairs if {pair[:2], pair[2:]} <= left]
+        subjects = list(dict.fromkeys(pair.sampler for pair in pairs))
+        asked = replace(self._asked, pairs=pairs, subjects=subjects)
+        return Results(replace(self._loaded, runs=runs), asked)
+
+    @brief_errors
+    def areas(self, by: By = (), measure: str | None = None) -> pl.DataFrame:
+        """The table of `analyze`: each algorithm's mean `area`, with its 95% interval."""
+        return areas(self._loaded.runs, check_breakdown(by), self._question(measure).measure)
+
+    @brief_errors
+    def ecdf(self, by: By = ()) -> pl.DataFrame:
+        """Each algorithm's `ecdf` and its 95% band, at eight numbers of `evaluations` a decade."""
+        return curves.ecdf(self._loaded.runs, check_breakdown(by))
+
+    def ert(self) -> pl.DataFrame:
+        """The expected running time of each algorithm, by function, dimension and `target`."""
+        return expected_runtimes(self._loaded.runs)
+
+    @brief_errors
+    def ranks(self, by: By = (), measure: str | None = None) -> pl.DataFrame:
+        """The best (`rank`) and worst place that each algorithm may hold, by a bootstrap.
+
+        Algorithms that cannot be told apart share a rank. `by` also takes strategy, which ranks
+        the samplers within each.
+        """
+        columns = check_breakdown(by, also=("strategy",))
+        return ranks(self._loaded.runs, columns, self._question(measure).measure)
+
+    @brief_errors
+    def verdicts(self, baseline: Any = None, measure: str | None = None) -> pl.DataFrame:
+        """The table of `compare`, for these runs."""
+        return judge(self._loaded.runs, self._question(measure, baseline))
+
+    @brief_errors
+    def contributions(self, baseline: Any = None, measure: str | None = None) -> pl.DataFrame:
+        """What each function adds to each difference over all functions, the largest first."""
+        runs, asked = self._loaded.runs, self._question(measure, baseline)
+        paired = differences(runs, asked.pairs or reference_pairs(runs), asked.measure)
+        if paired.is_empty():
+            raise InputError("No two algorithms share a problem, so there is no difference.")
+        return explanations.contributions(paired)
+
+    @brief_errors
+    def behaviour(self, by: By = ()) -> pl.DataFrame:
+        """Restarts in a run by reason, and the shares of successful and of repaired points."""
+        return explanations.behaviour(self._loaded.runs, check_breakdown(by))
+
+    @brief_errors
+    def plot(
+        self,
+        name: str = "ecdf",
+        *,
+        width: str | float = "page",
+        labels: Mapping[str, str] | None = None,
+        baseline: Any = None,
+        measure: str | None = None,
+    ) -> "Figure":
+        """One of the report's figures, by the name of its file. An unknown name lists them.
+
+        Args:
+            width: "column" (3.3 inches), "page" (7), or a number of inches.
+            labels: Short names for strategies and samplers.
+
+        Example:
+            results.plot("ecdf", width="column", labels={"gaussian": "N"}).savefig("ecdf.pdf")
+        """
+        from ioh_mutations.report.figures import Figures
+        from ioh_mutations.report.findings import Findings
+
+        found = Findings(self._loaded.runs, self._question(measure, baseline))
+        return Figures(found, *self._look(labels, width)).draw(name)
+
+    @brief_errors
+    def report(
+        self,
+        out: PathLike,
+        *,
+        width: str | float = "page",
+        labels: Mapping[str, str] | None = None,
+        baseline: Any = None,
+        measure: str | None = None,
+    ) -> Path:
+        """Write report.html, figures/ and tables/ into the folder `out`. Returns the page's path.
+
+        The other arguments are those of `plot`.
+        """
+        from ioh_mutations.report.sections import write_report
+
+        asked, look = self._question(measure, baseline), self._look(labels, width)
+        folder = Path(out).expanduser()
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            return write_report(self._loaded, folder, asked, *look)
+        except (PermissionError, FileExistsError, NotADirectoryError, IsADirectoryError) as error:
+            raise InputError(
+                f"Cannot write {error.filename}: {error.strerror}. Choose another folder (--out)."
+            ) from None
+
+    @brief_errors
+    def export(self, out: PathLike, to: str = "iohanalyzer") -> list[Path]:
+        """Write zips for IOHanalyzer, or with `to="coco"` folders for cocopp. Returns their paths.
+
+        Shipped baselines have no traces. They are left out, with a warning.
+        """
+        paths, notes = exports.write(self.traces(), out, to)
+        _warn(notes)
+        return paths
+
+    @brief_errors
+    def to_iohinspector(self) -> pl.DataFrame:
+        """A row for each improvement of each run, as iohinspector's metrics and plots take it.
+
+        Shipped baselines have no traces. They are left out, with a warning.
+
+        Example:
+            iohinspector.plots.plot_single_function_fixed_budget(one_function.to_iohinspector())
+        """
+        table = exports.improvements(traces := self.traces())
+        _warn(traces.warnings())
+        return table
+
+    def traces(self) -> Traces:
+        """The runs' full records, read again from their folders piece by piece with `chunks()`."""
+        return Traces(self._loaded)
+
+    def _look(self, labels: Any, width: str | float) -> tuple[dict[str, str], float]:
+        from ioh_mutations.report.legend import checked_labels
+        from ioh_mutations.report.style import inches
+
+        return checked_labels(labels, self._loaded.runs), inches(width)
+
+    def _question(self, measure: str | None, baseline: Any = None) -> VerdictSettings:
+        runs, asked = self._loaded.runs, self._asked
+        if measure is not None:
+            asked = replace(asked, measure=check_measure(measure))
+        if baseline is None:
+            return asked
+        named = select(runs, samplers=[baseline]).select(ALGORITHM).unique()
+        # "gaussian" also finds "gaussian (new)", which is the longer name.
+        named = named.sort(pl.col("sampler").str.len_chars(), *ALGORITHM)
+        pairs = reference_pairs(runs, named.row(0))
+        if not pairs:
+            raise InputError(f"No other algorithm ran the problems of {baseline}.")
+        ours = [pair for pair in pairs if pair.sampler in asked.subjects]
+        subjects = list(dict.fromkeys(pair.sampler for pair in ours))
+        return replace(asked, pairs=ours or pairs, subjects=subjects)
+
+    def _summary(self) -> tuple[str, pl.DataFrame]:
+        runs = self._loaded.runs
+        shipped = runs.filter(source=SHIPPED).height
+        lead = basis(runs) + f" {shipped:,} runs are shipped baselines." * bool(shipped)
+        return lead, self.areas().drop("evaluations").rename({"area": self._asked.measure})
+
+    def __repr__(self) -> str:
+        lead, table = self._summary()
+        return f"{lead}\n{as_text(table)}".rstrip()
+
+    def _repr_html_(self) -> str:
+        return as_html(*self._summary(), self.warnings)

@@ -72,3 +72,5 @@ def command(
     hints = [f"Trials: {out / 'trials.csv'}", *compare.written(found, out)]
     summary = partial(terminal.tuning_summary, found.overview, measure or "area", found.choices)
     compare.show_verdicts(found, form, measure or "area", hints, summary)
+    if found.best.height < found.trials.n_unique(["given_strategy", "given_sampler"]):
+        raise typer.Exit(1)  # one strategy's search failed as a whole

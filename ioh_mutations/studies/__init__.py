@@ -7,4 +7,5 @@ STUDIES = {
     "restarts": "Whether Cauchy's lead in CMA-ES comes from long jumps or from restarts",
     "protocols": "Which conclusions of Abnormal Mutations survive the controlled protocol",
     "learned-axes": "Whether Cauchy's gain carries over to rotated functions, along learned axes",
+    "tuned": "Whether tuning the constants for each distribution changes the verdicts",
 }

@@ -237,3 +237,5 @@ def _failed_trials(entries: Sequence[Entry]) -> Iterator[str]:
                 f"{len(failed)} of {len(entry.trials)} trials of {entry.contender.label} in "
                 f"{entry.space.label} failed; see trials.csv. The first: {failed[0].error}"
             )
+    for label in dict.fromkeys(entry.space.label for entry in entries if not entry.tuned):
+        yield f"The search in {label} found nothing that runs, so its verdict is missing."

@@ -1,28 +1,43 @@
-"""Time per evaluation beside modcma, on one core, with early stopping off.
+"""CPU time per evaluation, on one core, with early stopping off.
 
-    python benchmarks/speed.py
+    python benchmarks/speed.py [PART ...] [--release PYTHON]
 
-Every cell covers the 24 functions with the Gaussian. Our time includes setting up the runs, ioh's
-check and writing the store; the peers' time includes ioh and its logger.
+The parts are modcma, peers, variants, samplers and calls; all of them by default. A cell covers
+the 24 functions with the Gaussian. Our time includes setting up the runs, ioh's check and writing
+the store; the time of a peer on ioh includes ioh and its logger. `peers` needs evosax.
+
+With --release, the protocol `paper` is timed here and in the ioh-mutations of that interpreter.
 """
 
+import argparse
+import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
+import ioh
 import numpy as np
 import peers
 
 import ioh_mutations as im
-from ioh_mutations.store.reader import Store
 
 STRATEGIES = ("one-plus-one", "sigma-sa", "cma", "cma-elitist")
 # For each dimension: the budget per dimension, and the instances that we and that the peers run.
 # 40-D gets an eighth of the paper's budget, to keep the benchmark to minutes.
 CELLS = {2: (10_000, 48, 4), 10: (10_000, 24, 1), 40: (1_250, 16, 1)}
-IOH_ENGINE_BUDGET = 4_000  # evaluations
+VARIANTS = (
+    "active=true",
+    "separable=true",
+    "pairwise=true",
+    "step_size=tpa",
+    "restarts=bipop",
+    "restarts=bipop, active=true",
+)
+EVOSAX_FUNCTIONS = {3: "rastrigin", 8: "rosenbrock", 13: "sharp_ridge", 18: "schaffers_f7_ill_cond"}
+CONTROLLED = {"protocol": "controlled"}
 
 
 class NumPyGaussian:
@@ -30,55 +45,135 @@ class NumPyGaussian:
         return rng.standard_normal((size, n))
 
 
-def ours(strategy: str, n: int, budget: int, instances: int, **settings: Any) -> float:
+def ours(strategy: str, n: int, **settings: Any) -> float:
     """Nanoseconds per evaluation."""
-    selection = {"samplers": "gaussian", "functions": "1-24"} | settings
+    budget, instances, _ = CELLS[n]
+    selection = {"samplers": "gaussian", "budget": budget, "instances": f"1-{instances}"} | settings
+    selection |= {"strategies": strategy, "early_stop": False, "workers": 1}
+    selection |= {"outputs": False, "progress": False}
     with tempfile.TemporaryDirectory() as folder:
-        out, start = Path(folder) / "campaign", time.perf_counter()
-        im.run(
-            out=out, strategies=strategy, dims=[n], instances=f"1-{instances}", budget=budget,
-            early_stop=False, workers=1, outputs=False, progress=False, **selection,
-        )  # fmt: skip
-        seconds = time.perf_counter() - start
-        chunks = Store.open(out).chunks(["evaluations"])
-        return 1e9 * seconds / sum(chunk["evaluations"].sum() for chunk in chunks)
+        first = {"budget": 1, "instances": 1}
+        im.run(out=Path(folder, "compile"), dims=2, **selection | first)
+        start = time.process_time()
+        im.run(out=Path(folder, "timed"), dims=n, **selection)
+        seconds = time.process_time() - start
+        return 1e9 * seconds / im.analyze(Path(folder, "timed"))["evaluations"].sum()
 
 
-def theirs(peer: Any, strategy: str, n: int, budget: int, instances: int) -> float:
+def theirs(
+    peer: Any, strategy: str, n: int, functions: Any = range(1, 25), budget: int = 0
+) -> float:
     runs = [
-        peers.PeerRun(strategy, "gaussian", function, instance, n, budget * n)
-        for function in range(1, 25)
-        for instance in range(1, instances + 1)
+        peers.PeerRun(strategy, "gaussian", function, instance, n, (budget or CELLS[n][0]) * n)
+        for function in functions
+        for instance in range(1, CELLS[n][2] + 1)
     ]
     seconds, evaluations = np.sum([peers.timed(peer, run) for run in runs], axis=0)
     return float(1e9 * seconds / evaluations)
 
 
-def main() -> None:
-    for strategy in STRATEGIES:  # compile first
-        for engine in ("compiled", "ioh"):
-            ours(strategy, 2, 1, 1, engine=engine)
-    print("| n | Strategy | modcma, ns | compiled, ns | gain | ioh engine, ns | gain |")
-    print("|---|---|---|---|---|---|---|")
-    gains, built_in = [], {}
-    for n, (budget, instances, peer_instances) in CELLS.items():
-        for strategy in STRATEGIES:
-            peer = theirs(peers.modcma, strategy, n, budget, peer_instances)
-            fast = built_in[strategy, n] = ours(strategy, n, budget, instances)
-            slow = ours(strategy, n, IOH_ENGINE_BUDGET // n, 16, engine="ioh")
-            gains.append(peer / fast)
-            cells = f"{peer:.0f} | {fast:.0f} | {peer / fast:.1f} | {slow:.0f} | {peer / slow:.2f}"
-            print(f"| {n} | {strategy} | {cells} |", flush=True)
-    print(f"\nGeometric mean of the gain: {geometric_mean(gains):.1f}; least: {min(gains):.1f}\n")
-    for peer_library in (peers.pycma, peers.cmaes):
-        cost = theirs(peer_library, "cma", 10, 500, 1)
-        gain = cost / built_in["cma", 10]
-        print(f"{peer_library.__name__}, 10-D: {cost:.0f} ns, gain {gain:.0f}", flush=True)
-    for strategy in STRATEGIES:
-        cost = ours(strategy, 10, *CELLS[10][:2], samplers=[NumPyGaussian()])
-        share = built_in[strategy, 10] / cost
-        print(f"NumPy sampler, {strategy}, 10-D: {cost:.0f} ns, {share:.2f} of the built-in speed")
+def row(*cells: object) -> None:
+    texts = (f"{c:,.0f}" if isinstance(c, float) else str(c) for c in cells)
+    print(f"| {' | '.join(texts)} |", flush=True)
 
+
+def beside_modcma() -> None:
+    row("n", "Strategy", "modcma, ns", "controlled, ns", "Gain", "ioh engine, ns", "Gain")
+    gains = []
+    for n in CELLS:
+        for strategy in STRATEGIES:
+            peer, fast = theirs(peers.modcma, strategy, n), ours(strategy, n, **CONTROLLED)
+            slow = ours(strategy, n, engine="ioh", budget=4000 // n, instances="1-8", **CONTROLLED)
+            gains.append(peer / fast)
+            row(n, strategy, peer, fast, f"{peer / fast:.1f}", slow, f"{peer / slow:.1f}")
+    print(f"Geometric mean of the gain: {geometric_mean(gains):.1f}; least: {min(gains):.1f}")
+
+
+def beside_peers() -> None:
+    row("n", "CMA-ES of", "ns", "Our gain")
+    for n in (10, 40):
+        cost = ours("cma", n, functions=list(EVOSAX_FUNCTIONS), **CONTROLLED)
+        costs = {
+            "ours": cost,
+            "modcma": theirs(peers.modcma, "cma", n, EVOSAX_FUNCTIONS),
+            "modcma, MA-ES": theirs(peers.modcma, "ma-es", n, EVOSAX_FUNCTIONS),
+            "evosax": np.mean([peers.evosax(name, n) for name in EVOSAX_FUNCTIONS.values()]),
+            "pycma": theirs(peers.pycma, "cma", n, EVOSAX_FUNCTIONS, 250),
+            "cmaes": theirs(peers.cmaes, "cma", n, EVOSAX_FUNCTIONS, 250),
+        }
+        for name, each in costs.items():
+            row(n, name, each, f"{each / cost:.1f}")
+
+
+def variants() -> None:
+    row("n", "cma, ns", *VARIANTS)
+    for n in CELLS:
+        plain = ours("cma", n, **CONTROLLED)
+        row(n, plain, *(f"{plain / ours(f'cma({v})', n, **CONTROLLED):.2f}" for v in VARIANTS))
+
+
+def samplers() -> None:
+    row("10-D", "gaussian, ns", "sobol(gaussian)", "NumPy")
+    for strategy in STRATEGIES:
+        plain, *others = (
+            ours(strategy, 10, samplers=[each], instances="1-8", **CONTROLLED)
+            for each in ("gaussian", "sobol(gaussian)", NumPyGaussian())
+        )
+        row(strategy, plain, *(f"{plain / cost:.2f}" for cost in others))
+
+
+def calls() -> None:
+    """The (1+1)-ES from Python, on ioh problems without a logger."""
+
+    def solver(run: peers.PeerRun, problem: Any) -> None:
+        im.OnePlusOneES(budget=run.budget, seed=1)(problem)
+
+    def cost(peer: Any, n: int) -> float:
+        problems = [ioh.get_problem(function, 1, n) for function in range(1, 25)]
+        start = time.process_time()
+        for problem in problems:
+            problem.enforce_bounds(1e20, ioh.ConstraintEnforcement.HARD, 0.5)
+            peer(peers.PeerRun("one-plus-one", "gaussian", 0, 1, n, 20_000), problem)
+        return 1e9 * (time.process_time() - start) / sum(p.state.evaluations for p in problems)
+
+    row("n", "modcma, ns", "OnePlusOneES, ns", "Share of its speed")
+    im.OnePlusOneES(budget=9)(ioh.get_problem(1, 1, 2))
+    for n in (2, 10):
+        peer, own = (min(cost(each, n) for _ in range(3)) for each in (peers.modcma, solver))
+        row(n, peer, own, f"{peer / own:.2f}")
+
+
+def beside_release(python: str) -> None:
+    """Each side twice, in turns, and the quicker of the two."""
+
+    def cost(interpreter: str, strategy: str, n: int) -> float:
+        code = f"import speed; print(speed.ours({strategy!r}, {n}))"
+        return float(subprocess.check_output([interpreter, "-c", code], cwd=Path(__file__).parent))
+
+    row("n", "Strategy", "release, ns", "here, ns", "Gain")
+    for n in CELLS:
+        for strategy in STRATEGIES:
+            rounds = [[cost(p, strategy, n) for p in (python, sys.executable)] for _ in range(2)]
+            old, new = np.min(rounds, axis=0)
+            row(n, strategy, old, new, f"{old / new:.2f}")
+
+
+PARTS = {
+    "modcma": beside_modcma,
+    "peers": beside_peers,
+    "variants": variants,
+    "samplers": samplers,
+    "calls": calls,
+}
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("parts", nargs="*", metavar="PART")
+    parser.add_argument("--release", metavar="PYTHON")
+    given = parser.parse_args()
+    if given.release:
+        beside_release(given.release)
+    for part in given.parts or ([] if given.release else PARTS):
+        PARTS[part]()

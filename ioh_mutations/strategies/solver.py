@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ioh_mutations import samplers
+from ioh_mutations import samplers, usercode
 from ioh_mutations.errors import InputError, whole_number
 from ioh_mutations.limits import MAX_EVALUATIONS
 from ioh_mutations.problems.boxes import start_and_box
@@ -81,6 +81,12 @@ class Solver(Strategy):
         self.scale = checked_word("scale", self.scale, ("given", "matched"))
         self._calls: Counter[tuple[int, ...]] = Counter()
         self._session: Session | None = None
+
+    @property
+    def fingerprint(self) -> str:
+        """Of a user's subclass, so that a campaign notices an edit."""
+        ours = type(self).__module__.startswith("ioh_mutations.")
+        return "" if ours else usercode.fingerprint(type(self))
 
     def __str__(self) -> str:
         return self.name if self.owns_distribution else f"{self.name} {self.sampler.name}"

@@ -25,7 +25,9 @@ def paired_with_gaussian(store: str) -> pl.DataFrame:
     new = load(open_sources([store])).runs.select(columns)
     strategies, dimensions = (new[name].unique().to_list() for name in ("strategy", "dimension"))
     wanted = pl.col("strategy").is_in(strategies), pl.col("sampler") == "gaussian"
-    runs = pl.concat([new, baselines.read(dimensions, *wanted).select(columns)])
+    runs = pl.concat(
+        [new, baselines.read(dimensions, *wanted, protocol="controlled").select(columns)]
+    )
     return differences(runs, reference_pairs(runs))
 
 

@@ -1,5 +1,6 @@
 """The paper's claims and the differences from the Gaussian, side by side for the two protocols."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import polars as pl
@@ -14,6 +15,7 @@ from ioh_mutations.studies.context import Context
 from ioh_mutations.studies.findings import Findings
 from ioh_mutations.studies.page import markdown_table
 
+_HOLDS = defaultdict(lambda: "is not judged", yes="holds", no="is not shown")
 _LOW = "2-D to 5-D"
 _SCOPES = {"10-D": [10], _LOW: [2, 3, 5]}
 
@@ -33,7 +35,7 @@ def _draw(table: pl.DataFrame) -> Figure:
     )
     panels = fig.subplots(len(scopes), len(strategies), sharey=True, squeeze=False)
     for row, scope in zip(panels, scopes, strict=True):
-        row[0].set_ylabel(f"{scope}: {MEASURE} minus the Gaussian's")
+        row[0].set_ylabel(f"difference, {scope}")
         for ax, strategy in zip(row, strategies, strict=True):
             ax.axhspan(-MARGIN, MARGIN, color="0.92")
             for k, (name, colour) in enumerate(colours.items()):
@@ -48,15 +50,22 @@ def _draw(table: pl.DataFrame) -> Figure:
 def _answer(context: Context, claims: pl.DataFrame, gaps: pl.DataFrame) -> None:
     main = claims.filter(scope="10-D")
     held = main.filter(paper="yes")
-    lost, gained = held.filter(controlled="no"), main.filter(paper="no", controlled="yes")
+    lost = held.filter(controlled="no")
+    central = claims.filter(pl.col("claim").str.starts_with("with finite variance"))
+    outcomes = [
+        f"in {scope} it {_HOLDS[paper]} under `paper`, and {_HOLDS[controlled]} under `controlled`"
+        for scope, paper, controlled in central["scope", *PROTOCOLS].rows()
+    ]
+    context.answer(
+        "**The paper's main conclusion** is that with finite variance, the distribution matters "
+        f"little. Within 0.02 of the Gaussian's area, {'; '.join(outcomes)}."
+    )
     context.answer(
         f"**In 10-D, {held.height - lost.height} of the {held.height} conclusions that hold under "
         "the paper's protocol survive.**" + (" These do not:" if lost.height else "")
     )
     if lost.height:
         context.answer("\n".join(f"- {claim}" for claim in lost["claim"]))
-    if gained.height:
-        context.answer(f"Only under `controlled`: {'; '.join(gained['claim'])}.")
     tally = gaps.group_by("protocol", maintain_order=True).agg(
         (pl.col("verdict") == word).sum().alias(word) for word in ("better", "worse")
     )
@@ -96,5 +105,5 @@ def run(context: Context) -> None:
         )
     context.table("conclusions", side_by_side)
     context.table("differences", table)
-    caption = "Each sampler minus the Gaussian over all functions. The grey band is ±0.01."
+    caption = "Each sampler's paper-area minus the Gaussian's, over all functions. The grey band is ±0.01."
     context.figure("differences", _draw(table), caption)

@@ -105,5 +105,6 @@ def run(context: Context) -> None:
         )
     context.table("conclusions", side_by_side)
     context.table("differences", table)
-    caption = "Each sampler's paper-area minus the Gaussian's, over all functions. The grey band is ±0.01."
+    caption = "Each sampler's paper-area minus the Gaussian's, over all functions. "
+    caption += "The grey band is ±0.01."
     context.figure("differences", _draw(table), caption)

@@ -1,6 +1,6 @@
 """The area under the ECDF of each algorithm."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import polars as pl
 
@@ -13,7 +13,8 @@ BREAKDOWNS = ("group", "dimension", "function", "instance")
 
 def check_breakdown(by: str | Sequence[str], also: Sequence[str] = ()) -> list[str]:
     """The columns that `by` names, as a list or as text with commas."""
-    names = [str(name).strip().lower() for name in (by.split(",") if isinstance(by, str) else by)]
+    given = by if isinstance(by, Iterable) and not isinstance(by, str) else str(by).split(",")
+    names = [str(name).strip().lower() for name in given]
     for name in names:
         if name and name not in (*BREAKDOWNS, *also):
             raise unknown("column for --by", name, (*BREAKDOWNS, *also))

@@ -1,5 +1,6 @@
 """Paired differences in area between algorithms, and what may be concluded from them."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
-from scipy.stats import chi
 
 from ioh_mutations.analysis.coverage import algorithm_name
 from ioh_mutations.analysis.measures import HITS
@@ -200,7 +200,7 @@ def caveats(runs: pl.DataFrame) -> list[str]:
     cell = "strategy", "dimension"
     small = runs.select(*cell, "rho").filter(pl.col("dimension") <= 3)
     rho, n = pl.col("rho"), pl.col("dimension")
-    gaussians = {k: chi.mean(k) for k in (1, 2, 3)}
+    gaussians = {k: 2**0.5 * math.gamma((k + 1) / 2) / math.gamma(k / 2) for k in (1, 2, 3)}
     mean_norm = small.filter((rho / n.replace_strict(gaussians) - 1).abs() < 1e-6)
     root_n = small.filter((rho / n.sqrt() - 1).abs() < 0.02)  # an estimated √n is within 1%
     if mean_norm.join(root_n, cell, how="semi").is_empty():

@@ -4,7 +4,7 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const control = id => document.getElementById(id);
 const output = control("plots");
 const DASHES = ["solid", "dash", "dashdot", "dot", "longdash", "longdashdot"];
-const MOST_BANDS = 8;
+const MOST_BANDS = 8, GREY = "#555555";
 const CONFIG = {
   responsive: true, displaylogo: false, showSendToCloud: false,
   modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
@@ -28,11 +28,12 @@ function choice() {
   const algorithms = data.algorithms.map((algorithm, id) => {
     const {name, colour} = data.samplers[algorithm.sampler], own = algorithm.strategy === null;
     const here = own || strategy === "all" || strategy === `${algorithm.strategy}`;
-    const full = own ? name : `${data.strategies[algorithm.strategy]} / ${name}`;
+    const family = data.strategies[algorithm.strategy], dashed = !own && strategy === "all";
+    const dash = dashed ? DASHES[algorithm.strategy % DASHES.length] : "solid";
     return {
       id, here, colour, sampler: algorithm.sampler, shown: here && boxes[algorithm.sampler].checked,
-      name: here && strategy !== "all" ? name : full,
-      dash: own || strategy !== "all" ? "solid" : DASHES[algorithm.strategy % DASHES.length],
+      dash, name: here && !dashed ? name : `${family} / ${name}`,
+      parts: dashed ? [{name, colour}, {name: family, colour: GREY, dash}] : undefined,
     };
   });
   boxes.forEach((box, place) => {
@@ -87,9 +88,13 @@ const panels = () => add(output, "div", {className: "panels"});
 
 function key(algorithms) {
   const list = add(output, "p", {className: "key"});
-  for (const {name, colour, dash} of algorithms) {
+  // Many algorithms get a key to the colours and one to the dashes, in place of one each.
+  const parts = algorithms.length > MOST_BANDS ? algorithms.flatMap(a => a.parts ?? [a]) : algorithms;
+  const distinct = [...new Map(parts.map(part => [JSON.stringify(part), part])).values()];
+  distinct.sort((one, other) => (one.colour === GREY) - (other.colour === GREY));
+  for (const {name, colour, dash} of distinct) {
     const item = add(list, "span");
-    add(item, "i", {className: dash}).style.color = colour;
+    add(item, "i", {className: dash ?? ""}).style.color = colour;
     item.append(name);
   }
 }
@@ -175,19 +180,20 @@ const views = {
       .filter(([ours, theirs, rows]) => rows && ours.shown && (theirs.shown || !theirs.here));
     const oneSubject = pairs.length > 1 && new Set(pairs.map(([ours]) => ours.sampler)).size === 1
       && new Set(pairs.map(([, theirs]) => theirs.sampler)).size > 1;
-    const looks = pairs.map(([ours, theirs]) => ({...(oneSubject ? theirs : ours), name: `${ours.name} vs ${theirs.name}`}));
+    const looks = pairs.map(([ours, theirs]) => ({...(oneSubject ? theirs : ours), parts: null, name: `${ours.name} vs ${theirs.name}`}));
+    const tick = f => f > 25 ? plain(functionName(f)) : `${f}`;
     key(looks);
     plot(output, "", pairs.map(([, , all], place) => {
       const rows = all.filter(([f]) => functions.includes(f)), look = looks[place];
       return {
-        type: "bar", name: plain(cut(look.name)), x: rows.map(([f]) => functions.indexOf(f)), y: rows.map(row => row[1]),
+        type: "bar", name: plain(cut(look.name)), x: rows.map(([f]) => tick(f)), y: rows.map(row => row[1]),
         marker: {color: look.colour, pattern: {shape: ["", "/", "x", "."][DASHES.indexOf(look.dash) % 4]}},
         hovertext: rows.map(([f]) => plain(functionName(f))), hovertemplate: "%{hovertext}: %{y:+.4f}",
-        error_y: {array: rows.map(([, mean, , high]) => (high ?? mean) - mean), width: 0, thickness: 1, color: "#555", visible: pairs.length <= MOST_BANDS},
+        error_y: {array: rows.map(([, mean, , high]) => (high ?? mean) - mean), width: 0, thickness: 1, color: GREY, visible: pairs.length <= MOST_BANDS},
       };
     }), {
       height: 340, yaxis: {title: {text: "difference"}},
-      xaxis: {title: {text: "function"}, tickvals: functions.map((_, i) => i), ticktext: functions.map(f => plain(cut(f > 25 ? functionName(f) : `${f}`))), automargin: true},
+      xaxis: {title: {text: "function"}, type: "category", categoryarray: functions.map(tick), automargin: true},
     });
 
     const counts = entries(data.behaviour, `${dimension}|${scope}`, shown);

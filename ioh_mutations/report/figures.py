@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from ioh_mutations.errors import InputError, unknown
 from ioh_mutations.report import plots, style
 from ioh_mutations.report.findings import Findings
+from ioh_mutations.report.fonts import WHOLE
 from ioh_mutations.report.grid import Line, Panel, Scale, small_plots
 from ioh_mutations.report.legend import Algorithm, Legend, family
 from ioh_mutations.results import best2009
@@ -35,7 +36,7 @@ class Figures:
         self._makers = dict(self._catalogue())
         self.names = list(self._makers)
 
-    def draw(self, name: str) -> Figure:
+    def draw(self, name: str, fonts: Sequence[str] = (WHOLE,)) -> Figure:
         """The figure of this name, or the only one whose name starts so, as with `ert`."""
         longer = [known for known in self.names if known.startswith(f"{name}-")]
         if name not in self.names and len(longer) > 1:
@@ -44,10 +45,12 @@ class Figures:
             )
         if name not in self.names and not longer:
             raise unknown("figure", str(name), self.names)
-        with style.theme(style.PAPER_TYPE):
+        with style.theme(style.PAPER_TYPE, fonts):
             figure = self._makers[name if name in self.names else longer[0]]()
             for axes in figure.axes:  # ticks are made later, under whatever settings hold then
-                axes.tick_params(labelsize=style.PAPER_TYPE, grid_color="#E4E4E4")
+                axes.tick_params(
+                    labelsize=style.PAPER_TYPE, labelfontfamily=fonts, grid_color="#E4E4E4"
+                )
         return figure
 
     def _catalogue(self) -> Iterator[tuple[str, Callable[[], Figure]]]:

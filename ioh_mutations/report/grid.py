@@ -83,7 +83,7 @@ def small_plots(
     floor = 0.0  # the lower edge of the current row
     for label, panels in blocks.items():
         floor += _TITLE
-        ax.text(_LEFT, floor - 0.03, label, weight="bold")
+        ax.text(_LEFT, floor - 0.03, label, size=style.PAPER_TYPE + 1)
         for place, (title, lines) in enumerate(panels):
             left = _LEFT + place % columns * pitch
             floor += (high + _TITLE) * (place % columns == 0)

@@ -14,6 +14,7 @@ from matplotlib.lines import Line2D
 from ioh_mutations.errors import InputError, unknown
 from ioh_mutations.report import style
 from ioh_mutations.report.titles import group_titles
+from ioh_mutations.results.selection import FILE_PREFIX
 from ioh_mutations.tables import ALGORITHM
 
 Algorithm = tuple[str, str]
@@ -94,7 +95,7 @@ class Legend:
 
 def _without_files(names: Iterable[str]) -> dict[str, str]:
     """`Mine` for `mine.py:Mine`, unless another name would then be the same."""
-    short = {name: re.sub(r"[^\s(),=]+\.py:", "", name) for name in names}
+    short = {name: re.sub(FILE_PREFIX, "", name) for name in names}
     uses = Counter(short.values())
     return {name: text if text and uses[text] == 1 else name for name, text in short.items()}
 

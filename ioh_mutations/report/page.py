@@ -44,9 +44,9 @@ class Page:
         png = self.save_figure(name, fig)
         return Block("figure", caption, base64.b64encode(png.read_bytes()).decode())
 
-    def save_figure(self, name: str, fig: Figure, dpi: int | None = None) -> Path:
+    def save_figure(self, name: str, fig: Figure, compression: int = 6) -> Path:
         self._written += [f"figures/{name}.png", f"figures/{name}.pdf"]
-        return style.save(fig, self.folder / "figures" / name, dpi)
+        return style.save(fig, self.folder / "figures" / name, compression)
 
     def save(self, name: str, table: pl.DataFrame, tex: str | None = None) -> None:
         formats.save_table(table, self.folder / "tables" / name, tex)

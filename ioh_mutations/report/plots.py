@@ -10,6 +10,7 @@ from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, NullLocator
 
 from ioh_mutations.analysis.verdicts import PAIR
@@ -24,25 +25,37 @@ _VERDICT_MARKERS = {"better": ">", "worse": "<", "equivalent": "s", "undecided":
 
 
 class _RoomyTicks(Locator):
-    """Round numbers whose labels have room in a narrow panel: two or more, if any two fit."""
+    """Round numbers whose labels have room in a narrow panel: two or more, if any two fit.
+
+    `bare` labels have no zero before the point.
+    """
+
+    def __init__(self, bare: bool = False) -> None:
+        self._marks = 0.6 if bare else 2  # the room for a zero and the point
 
     def __call__(self) -> list[float]:
         axis: Any = self.axis
         low, high = axis.get_view_interval()
         inch = (high - low) / (axis.axes.bbox.width / axis.figure.dpi)
+        best: list[float] = []
         for bins in (2, 4, 8, 16):
             ticks = np.asarray(MaxNLocator(bins, steps=(1, 2, 5, 10)).tick_values(low, high))
             step = ticks[1] - ticks[0]
-            # A sign, a zero, the point and the decimals, and some space.
-            characters = (low < 0) + 3 + max(0, -np.floor(np.log10(step) + 1e-9))
-            every = np.ceil(characters * 0.9 * _character() * inch / step)
-            ticks = ticks[(ticks >= low + 0.04 * inch) & (ticks <= high - 0.04 * inch)]
+            characters = (low < 0) + self._marks + max(0, -np.floor(np.log10(step) + 1e-9))
+            label = characters * _character() * inch
+            edge = label / 2 - 0.07 * inch  # a label may reach a little beyond its panel
+            ticks = ticks[(ticks >= low + edge) & (ticks <= high - edge)]
             if len(ticks):
-                anchor = ticks[np.abs(ticks).argmin()]
-                ticks = ticks[np.round((ticks - anchor) / step) % every == 0]
-            if len(ticks) > 1 + (high - low > 1.5 * inch):
+                steps = np.round((ticks - ticks[np.abs(ticks).argmin()]) / step)
+                ticks = ticks[steps % np.ceil((label + 0.02 * inch) / step) == 0]
+            best = max(best, list(ticks), key=len)
+            if len(best) > 1 + (high - low > 1.5 * inch):
                 break
-        return list(ticks)
+        return best
+
+
+def _bare(value: float, _: int) -> str:
+    return f"{round(value, 9) + 0:g}".replace("0.", ".").replace("-", "−")
 
 
 def power_of_ten(exponent: int) -> str:
@@ -230,12 +243,21 @@ def verdict_plot(
             x, marker = some["difference"].to_numpy(), _VERDICT_MARKERS[verdict]
             ax.scatter(x, y, 16, faces, marker=marker, edgecolors=colours, zorder=3)
         ax.set_xlabel("difference")
+        ax.xaxis.set_major_locator(_RoomyTicks(bare=True))
+        ax.xaxis.set_major_formatter(FuncFormatter(_bare))
     ax = fig.axes[0]
     key = [
         ax.scatter([], [], 16, "white" if v == "undecided" else "0.3", marker=m, ec="0.3", label=v)
         for v, m in _VERDICT_MARKERS.items()
     ]
-    fig.legend(handles=key, loc="outside lower center", ncols=2 if width < 5 else 4)
+    band = Patch(color="0.88", label=f"margin ±{margin:g}")
+    fig.legend(
+        handles=[*key, band],
+        loc="outside lower center",
+        ncols=3 if width < 6 else 5,
+        columnspacing=0.8,
+        handlelength=1,
+    )
     return fig
 
 
@@ -266,10 +288,8 @@ def difference_map(
     ax.set_xticks(range(0, len(functions), every), short[::every], rotation=turn)
     rows.name(ax)
     ax.set(xlim=(-0.5, len(functions) - 0.5), ylim=(max(rows.places.values()) + 0.6, -0.5))
-    bands = ", ".join(map(str, dimensions))
-    fig.suptitle(
-        textwrap.fill(f"Each row, from its top: {bands}-D", int(width * 12)), size="medium"
-    )
+    bands = "Each row, from its top: " * (len(dimensions) > 1) + ", ".join(map(str, dimensions))
+    fig.suptitle(textwrap.fill(f"{bands}-D", int(width * 12)), size="medium")
     ax.set_xlabel("function")
     ax.grid(False)
     ax.tick_params(length=0)

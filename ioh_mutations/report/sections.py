@@ -14,6 +14,7 @@ from ioh_mutations.report import style
 from ioh_mutations.report.explorer import explorer_data
 from ioh_mutations.report.figures import Figures
 from ioh_mutations.report.findings import Findings
+from ioh_mutations.report.fonts import quick_families
 from ioh_mutations.report.legend import Legend
 from ioh_mutations.report.page import Block, Page
 from ioh_mutations.report.paper_tables import PaperTables, constants, settings_latex
@@ -45,7 +46,9 @@ def write_report(
     found, page, labels = Findings(results.runs, asked), Page(folder), labels or {}
     figures = Figures(found, labels, width)
     for name in figures.names:
-        page.save_figure(name, figures.draw(name), dpi=200)
+        page.save_figure(
+            name, figures.draw(name, quick_families()), compression=1
+        )  # there are dozens
     for name, table, tex in PaperTables(found, labels):
         page.save(name, table, tex)
     judged, short = not found.verdicts.is_empty(), Legend(results.runs, labels).short
@@ -72,13 +75,21 @@ def write_report(
 
 
 def _leader(found: Findings) -> str:
-    overall = found.areas()
-    best = overall.sort("area", descending=True, maintain_order=True).row(0, named=True)
-    name = algorithm_name(best["strategy"], best["sampler"])
-    text = f"{name} has {'the largest' if overall.height > 1 else 'a'} mean {found.measure}"
-    text += f"{',' if overall.height > 1 else ' of'} {best['area']:.3f}"
-    if best["ci_low"] is not None:
-        text += f" (95% interval {best['ci_low']:.3f} to {best['ci_high']:.3f})"
+    settings = found.runs.group_by(ALGORITHM).agg(pl.col("setting").first())
+    overall = found.areas().join(settings, ALGORITHM, maintain_order="left")
+    clauses = []
+    for rivals in overall.partition_by("setting"):  # protocols and suites do not compete
+        best = rivals.sort("area", descending=True, maintain_order=True).row(0, named=True)
+        clause = f"{algorithm_name(best['strategy'], best['sampler'])} has "
+        if rivals.height > 1:
+            among = " of its kind" * (rivals.height < overall.height)
+            clause += f"the largest mean {found.measure}{among}, {best['area']:.3f}"
+        else:
+            clause += f"a mean {found.measure} of {best['area']:.3f}"
+        if best["ci_low"] is not None:
+            clause += f" (95% interval {best['ci_low']:.3f} to {best['ci_high']:.3f})"
+        clauses.append(clause)
+    text = "; ".join(clauses)
     if found.verdicts.height:
         counts = found.verdicts.filter(group="all")["verdict"].value_counts().sort("verdict").rows()
         tally = ", ".join(f"{count} {verdict}" for verdict, count in counts)

@@ -5,7 +5,7 @@ Figures are made without pyplot, so that a notebook's own settings and back end 
 
 import io
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import cycle
 from pathlib import Path
@@ -64,10 +64,14 @@ def label(text: str, width: int = 48) -> str:
 
 
 @contextmanager
-def theme(size: float = 9) -> Iterator[None]:
+def theme(size: float = 9, fonts: Sequence[str] = ("sans-serif",)) -> Iterator[None]:
     """Our settings in place of the user's. Draw and save inside it; it also decorates functions."""
     with matplotlib.style.context(
-        ["default", _SETTINGS, {"font.size": size, "axes.titlesize": size + 1}]
+        [
+            "default",
+            _SETTINGS,
+            {"font.family": list(fonts), "font.size": size, "axes.titlesize": size + 1},
+        ]
     ):
         yield
 
@@ -101,8 +105,8 @@ def figure(width: float, height: float) -> Figure:
     return OwnFigure(figsize=(width, height), layout="constrained")
 
 
-def save(fig: Figure, stem: Path, dpi: int | None = None) -> Path:
-    """Write `stem`.png and `stem`.pdf, and return the path of the PNG."""
+def save(fig: Figure, stem: Path, compression: int = 6) -> Path:
+    """Write `stem`.png and `stem`.pdf, and return the path of the PNG, of this `compression`."""
     stem.parent.mkdir(parents=True, exist_ok=True)
     png = stem.with_name(f"{stem.name}.png")
     with theme(), warnings.catch_warnings():
@@ -111,6 +115,6 @@ def save(fig: Figure, stem: Path, dpi: int | None = None) -> Path:
         if engine := fig.get_layout_engine():
             engine.execute(fig)
             fig.set_layout_engine(None)
-        fig.savefig(png, dpi=dpi, metadata={"Software": None})
+        fig.savefig(png, metadata={"Software": None}, pil_kwargs={"compress_level": compression})
         fig.savefig(png.with_suffix(".pdf"), metadata={"CreationDate": None})
     return png

@@ -17,6 +17,7 @@ from ioh_mutations.usercode import canonical
 _NAMED = {"strategies": "strategy", "samplers": "sampler"}
 _NUMBERED = {"functions": "function", "dims": "dimension", "instances": "instance"}
 FILTERS = (*_NAMED, *_NUMBERED)
+FILE_PREFIX = r"[^\s(),=]+\.py:"  # reports leave it out of a name, and so may a filter
 
 
 def select(runs: pl.DataFrame, **filters: Any) -> pl.DataFrame:
@@ -55,9 +56,11 @@ def _by_name(runs: pl.DataFrame, kind: str, given: Any, among: str) -> pl.Series
         shown = pl.when(shown == "").then("strategy").otherwise(shown)
     # A name that was given brackets, or "(new)", still answers to the one that it had.
     plain = shown.str.replace(r"( \[.*\]| \(new\))$", "")
-    known = runs.select(shown.alias("shown"), plain.alias("plain"))
+    short = plain.str.replace_all(FILE_PREFIX, "")
+    known = runs.select(shown=shown, plain=plain, short=short)
     choices = sorted(known["shown"].unique())
-    every = {*choices, *known["plain"].unique()}
+    exact = {*choices, *known["plain"].unique()}
+    every = {*exact, *known["short"].unique()}
     wanted = []
     for item in _items(given, every):
         if (name := next((s for s in _spellings(kind, item) if s in every), None)) is None:
@@ -68,7 +71,10 @@ def _by_name(runs: pl.DataFrame, kind: str, given: Any, among: str) -> pl.Series
         wanted.append(name)
     if not wanted:
         raise InputError(f"Name at least one {kind}. Choose from: {some(choices, 30)}.")
-    return known["shown"].is_in(wanted) | known["plain"].is_in(wanted)
+    abridged = [name for name in wanted if name not in exact]
+    return (
+        known["shown"].is_in(wanted) | known["plain"].is_in(wanted) | known["short"].is_in(abridged)
+    )
 
 
 def _items(given: Any, known: set[str]) -> Iterator[Any]:

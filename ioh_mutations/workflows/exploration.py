@@ -80,11 +80,7 @@ def _read(
     latest: bool = True,
 ) -> tuple[LoadedRuns, VerdictSettings]:
     """The runs, and what to judge. Without `comparisons`, their folders are plain campaigns."""
-    for path in paths:
-        if not isinstance(path, str | os.PathLike):
-            raise InputError(
-                f"Give each folder or archive as a path, not as a {type(path).__name__}."
-            )
+    paths = [_path(path) for path in paths]
     sources, gathered, questions = loading.open_sources(paths, bounds), {}, []
     for name, source in list(sources.items()) if comparisons else ():
         if isinstance(source, Store) and (source.folder / RECORD).exists():
@@ -100,6 +96,14 @@ def _read(
     return loaded, VerdictSettings()
 
 
+def uses_shipped_runs(path: PathLike) -> bool:
+    """Whether this is the folder of a comparison in which shipped baselines may stand in."""
+    try:
+        return bool(Matchup.read(_path(path)).shipped)
+    except (InputError, OSError):
+        return False
+
+
 def read_stored(
     paths: Sequence[PathLike],
     bounds: tuple[float, float] | None,
@@ -107,9 +111,8 @@ def read_stored(
     filters: Mapping[str, Any],
 ) -> "Results":
     """The stored runs that pass the filters, and shipped baselines only if a filter names one."""
-    is_comparison = any(Path(path).expanduser().joinpath(RECORD).is_file() for path in paths)
     refusal = None
-    if is_comparison and filters.get("samplers") is not None:
+    if filters.get("samplers") is not None and any(map(uses_shipped_runs, paths)):
         whole = read(paths, bounds, budget)
         try:
             if SHIPPED in (results := whole.select(**filters)).runs["source"]:
@@ -121,6 +124,12 @@ def read_stored(
         return stored.select(**filters)
     except InputError as error:
         raise refusal or error from None
+
+
+def _path(given: Any) -> Path:
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"Give each folder or archive as a path, not as {type(given).__name__}.")
+    return Path(given).expanduser()
 
 
 def _warn(texts: Iterable[str]) -> None:
@@ -267,7 +276,7 @@ class Results:
         from ioh_mutations.report.sections import write_report
 
         asked, look = self._question(measure, baseline), self._look(labels, width)
-        folder = Path(out).expanduser()
+        folder = _path(out)
         try:
             folder.mkdir(parents=True, exist_ok=True)
             return write_report(self._loaded, folder, asked, *look)
@@ -282,7 +291,7 @@ class Results:
 
         Shipped baselines have no traces. They are left out, with a warning.
         """
-        paths, notes = exports.write(self.traces(), out, to)
+        paths, notes = exports.write(self.traces(), _path(out), to)
         _warn(notes)
         return paths
 

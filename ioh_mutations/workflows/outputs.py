@@ -8,12 +8,11 @@ from ioh_mutations.analysis.areas import areas
 from ioh_mutations.analysis.verdicts import VerdictSettings
 from ioh_mutations.logs.iohprofiler_out import export_iohanalyzer
 from ioh_mutations.report.formats import as_csv
-from ioh_mutations.results.matchup import RECORD, Matchup
 from ioh_mutations.results.runs import LoadedRuns, PathLike, load, open_sources
 from ioh_mutations.store.reader import Store
 from ioh_mutations.text.progress import notify
 from ioh_mutations.workflows import exports
-from ioh_mutations.workflows.exploration import read_stored
+from ioh_mutations.workflows.exploration import read_stored, uses_shipped_runs
 
 _NO_TRACES = (
     "Shipped baselines have no traces, and are never exported. To have the baselines' runs, "
@@ -57,9 +56,6 @@ def export(
         results = read_stored(paths, bounds, None, filters)
         written, warnings = exports.write(results.traces(), out, to)
         warnings += results.warnings
-    records = (Path(path).expanduser().joinpath(RECORD) for path in paths)
-    if "samplers" not in filters and any(
-        record.is_file() and Matchup.read(record.parent).shipped for record in records
-    ):
+    if "samplers" not in filters and any(map(uses_shipped_runs, paths)):
         warnings.append(_NO_TRACES)
     return written, warnings

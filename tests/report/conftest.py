@@ -33,8 +33,8 @@ class Written:
         self.results = load(store(folder, runs))
         save = style.save
 
-        def keep(figure, stem, dpi):
-            return save(self.figures.setdefault(stem.name, figure), stem, 40)
+        def keep(figure, stem, compression):
+            return save(self.figures.setdefault(stem.name, figure), stem, compression)
 
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(style, "save", keep)

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 import ioh_mutations as im
 from ioh_mutations.cli.app import app
-from ioh_mutations.report import latex, style
+from ioh_mutations.report import fonts, latex, style
 from ioh_mutations.report.formats import printable
 from tests.analysis.synthetic import SAMPLERS, campaign, run, store, table
 
@@ -98,6 +98,18 @@ def test_a_figure_draws_the_table_under_the_users_labels(written):
     (line,) = figure.axes[0].lines
     np.testing.assert_allclose(line.get_xydata(), few.ecdf()["evaluations", "ecdf"].to_numpy())
     assert [text.get_text() for text in figure.legends[0].texts] == ["N(0, 1)"]
+
+
+def test_the_small_font_draws_what_the_whole_one_draws(caplog):
+    pictures = []
+    for families in (fonts.quick_families(), [fonts.WHOLE]):
+        with style.theme(fonts=families):
+            figure = style.figure(2, 0.5)
+            figure.text(0, 0.3, "cma σ 10⁻⁸ éλ")  # it lacks the last two
+            pictures.append(FigureCanvasAgg(figure).print_to_buffer()[0])
+    assert len(fonts.quick_families()) == 2
+    assert pictures[0] == pictures[1]
+    assert "not found" not in caplog.text
 
 
 def test_a_sampler_keeps_its_colour_whatever_it_stands_beside():

@@ -90,12 +90,18 @@ def test_a_filter_that_matches_nothing_names_what_there_is(folder, tmp_path, nam
         (lambda results: results.plot(labels={"gauss": "N"}), "Did you mean 'gaussian'"),
         (lambda results: results.verdicts(baseline="laplace"), "cauchy, gaussian"),
         (lambda results: results.select(samplers=[]), "at least one"),
+        (lambda results: results.areas(by=5), "group, dimension"),
         (lambda results: im.load(results), "as a path"),
     ],
 )
 def test_bad_input_names_the_cure(folder, mistake, cure):
     with pytest.raises(im.InputError, match=cure):
         mistake(im.load(folder))
+
+
+def test_a_name_needs_no_file_unless_another_has_just_that_name(tmp_path):
+    results = im.load(store(tmp_path, campaign(samplers=["a.py:One", "a.py:Two", "Two"])))
+    assert results.select(samplers="One,Two").areas()["sampler"].to_list() == ["Two", "a.py:One"]
 
 
 def test_a_comparison_comes_with_its_baselines(verdict):
@@ -189,7 +195,7 @@ def test_protocols_and_suites_are_labelled_and_never_meet(tmp_path, column, valu
         (other, "laplace", "gaussian"),
     ]
     assert both.ranks()["place"].max() == 2
-    assert both.select(samplers="cauchy,laplace").verdicts().is_empty()
+    assert set(both.verdicts(baseline="laplace")["strategy"]) == {other}
     assert both.select(strategies="es").runs.height == 40
     assert_frame_equal(
         both.select(strategies=other).areas().drop("strategy"),

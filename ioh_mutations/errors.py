@@ -9,6 +9,11 @@ from numbers import Real
 class InputError(ValueError):
     """Bad input. The message names the cause and the cure; commands print it and exit with 2."""
 
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows these lines in place of a traceback."""
+        text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(self))
+        return [f"InputError: {text}"]
+
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`, with the nearest one suggested."""

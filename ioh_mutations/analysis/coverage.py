@@ -32,7 +32,7 @@ def lost_runs(runs: pl.DataFrame) -> list[str]:
     return [
         f"{lost.height:,} of {runs.height:,} runs never had a finite value inside the box, and "
         f"score 0: those of {some(_names(lost))}. With boundary=repair, or --protocol controlled, "
-        "every point is in the box."
+        "a built-in strategy keeps every point in the box."
     ]
 
 

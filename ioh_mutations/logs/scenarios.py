@@ -70,6 +70,9 @@ class Scenario(NamedTuple):
         return f"{plain or 'algorithm'}_{digest}"
 
 
+_KEY = Scenario._fields[:-1]
+
+
 def _simplified(name: str) -> str:
     # IOHanalyzer takes any path with one of these words, or a dot, for an index or an archive.
     # cocopp labels an algorithm by its folder, less "data", and hands that to LaTeX.
@@ -94,11 +97,11 @@ def by_scenario(
         for source in sources:
             for chunk in source.chunks():
                 whole = completed(chunk).select(RUNS.names())
-                whole = whole.with_columns(pl.col("protocol").fill_null(""))
-                for key, runs in whole.partition_by(Scenario._fields[:-1], as_dict=True).items():
-                    numbers = (runs["trace_evaluations"].list.len() + runs["dimension"]).sum()
+                whole = _split_traces(whole.with_columns(pl.col("protocol").fill_null("")))
+                whole = _distinct(whole)
+                for key, runs in whole.partition_by(_KEY, as_dict=True).items():
                     data = runs.write_ipc(None, compression="lz4").getvalue()
-                    piece = _Piece(spool.tell(), len(data), int(numbers))
+                    piece = _Piece(spool.tell(), len(data), int(runs["numbers"].sum()))
                     pieces[Scenario(*key)].append(piece)
                     spool.write(data)
         if not pieces:
@@ -112,11 +115,14 @@ def by_scenario(
         for scenario in sorted(pieces):
             named = scenario._replace(names_suite=scenario.suite in sharing)
             for part in _parts(pieces[scenario]):
-                runs = pl.concat(map(read, part))
-                # A run that two campaigns share is still one run.
-                same = runs.select("instance", "repetition", "evaluations", "precision")
-                is_first = same.to_struct().is_first_distinct()
-                yield named, _split_traces(runs.filter(is_first).sort(same.columns))
+                tables = list(map(read, part))
+                yield named, _distinct(pl.concat(tables)) if len(tables) > 1 else tables[0]
+
+
+def _distinct(runs: pl.DataFrame) -> pl.DataFrame:
+    """In order. A run that two campaigns share is still one run."""
+    same = ("instance", "repetition", "evaluations", "precision")
+    return runs.filter(pl.struct(*_KEY, *same).is_first_distinct()).sort(same)
 
 
 def _suites_that_share_ids(scenarios: Iterable[Scenario]) -> set[str]:
@@ -145,7 +151,11 @@ def _split_traces(runs: pl.DataFrame) -> pl.DataFrame:
         trace = pl.col(f"trace_{name}")
         parts[f"outside_{name}"] = trace.list.head(pl.col("penalties"))
         parts[f"inside_{name}"] = trace.list.slice(pl.col("penalties"))
-    return runs.with_columns(penalties=penalties.cast(pl.Int64)).with_columns(**parts)
+    numbers = pl.col("trace_evaluations").list.len() + pl.col("dimension")
+    split = runs.with_columns(penalties=penalties.cast(pl.Int64), numbers=numbers).with_columns(
+        **parts
+    )
+    return split.drop("trace_evaluations", "trace_precision")
 
 
 def final_value() -> pl.Expr:

@@ -10,10 +10,8 @@ from ioh_mutations.analysis.areas import check_breakdown
 from ioh_mutations.analysis.measures import check_measure
 from ioh_mutations.results.runs import PathLike
 from ioh_mutations.workflows.exploration import read_stored
-from ioh_mutations.workflows.notebook import brief_errors
 
 
-@brief_errors
 def analyze(
     *paths: PathLike,
     by: str | Sequence[str] = (),

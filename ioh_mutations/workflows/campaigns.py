@@ -6,10 +6,8 @@ from typing import Any
 from ioh_mutations.campaign.plan import doubts, make_plan
 from ioh_mutations.errors import InputError
 from ioh_mutations.text.progress import notify
-from ioh_mutations.workflows.notebook import brief_errors
 
 
-@brief_errors
 def run(
     file: Path | str | None = None,
     *,

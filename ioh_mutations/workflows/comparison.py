@@ -20,7 +20,7 @@ from ioh_mutations.store.settings import DECLARATIONS
 from ioh_mutations.store.writer import open_writer
 from ioh_mutations.text.progress import notify
 from ioh_mutations.workflows.baseline_plans import plans_for
-from ioh_mutations.workflows.notebook import as_html, brief_errors
+from ioh_mutations.workflows.notebook import as_html
 
 # Fifty instances narrow an interval over all functions to under half of the margin.
 _INSTANCES = {"controlled": "1-50", "paper": "1-15"}
@@ -44,7 +44,6 @@ class Comparison:
         return as_html(self.sentence, first, self.warnings)
 
 
-@brief_errors
 def compare(
     sampler: Any,
     out: PathLike | None = None,
@@ -128,7 +127,11 @@ def comparison_plan(out: PathLike | None, **selection: Any) -> Plan:
     plan = make_plan(defaults=defaults, folder=None if out is None else Path(out), **selection)
     for strategy in plan.strategies:
         if strategy.owns_distribution:
-            raise InputError(f"{strategy.name} takes no sampler. Leave it out of the strategies.")
+            raise InputError(
+                f"{strategy.name} takes no sampler, so none can be compared in it. Leave it out, "
+                "or use run to set it beside others. Your own strategy takes a sampler by its "
+                "parameter draw."
+            )
     return plan
 
 

@@ -30,7 +30,7 @@ from ioh_mutations.results.selection import Traces, select
 from ioh_mutations.store.reader import Store
 from ioh_mutations.tables import ALGORITHM
 from ioh_mutations.workflows import exports
-from ioh_mutations.workflows.notebook import as_html, brief_errors
+from ioh_mutations.workflows.notebook import as_html
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,7 +38,6 @@ if TYPE_CHECKING:
 By = str | Sequence[str]
 
 
-@brief_errors
 def load(
     *paths: PathLike,
     bounds: tuple[float, float] | None = None,
@@ -162,7 +161,6 @@ class Results:
         """What a reader of these runs' means should know, such as missing runs."""
         return self._loaded.warnings
 
-    @brief_errors
     def select(
         self,
         *,
@@ -191,12 +189,10 @@ class Results:
         asked = replace(self._asked, pairs=pairs, subjects=subjects)
         return Results(replace(self._loaded, runs=runs), asked)
 
-    @brief_errors
     def areas(self, by: By = (), measure: str | None = None) -> pl.DataFrame:
         """The table of `analyze`: each algorithm's mean `area`, with its 95% interval."""
         return areas(self._loaded.runs, check_breakdown(by), self._question(measure).measure)
 
-    @brief_errors
     def ecdf(self, by: By = ()) -> pl.DataFrame:
         """Each algorithm's `ecdf` and its 95% band, at eight numbers of `evaluations` a decade."""
         return curves.ecdf(self._loaded.runs, check_breakdown(by))
@@ -205,7 +201,6 @@ class Results:
         """The expected running time of each algorithm, by function, dimension and `target`."""
         return expected_runtimes(self._loaded.runs)
 
-    @brief_errors
     def ranks(self, by: By = (), measure: str | None = None) -> pl.DataFrame:
         """The best (`rank`) and worst place that each algorithm may hold, by a bootstrap.
 
@@ -215,12 +210,10 @@ class Results:
         columns = check_breakdown(by, also=("strategy",))
         return ranks(self._loaded.runs, columns, self._question(measure).measure)
 
-    @brief_errors
     def verdicts(self, baseline: Any = None, measure: str | None = None) -> pl.DataFrame:
         """The table of `compare`, for these runs."""
         return judge(self._loaded.runs, self._question(measure, baseline))
 
-    @brief_errors
     def contributions(self, baseline: Any = None, measure: str | None = None) -> pl.DataFrame:
         """What each function adds to each difference over all functions, the largest first."""
         runs, asked = self._loaded.runs, self._question(measure, baseline)
@@ -229,12 +222,10 @@ class Results:
             raise InputError("No two algorithms share a problem, so there is no difference.")
         return explanations.contributions(paired)
 
-    @brief_errors
     def behaviour(self, by: By = ()) -> pl.DataFrame:
         """Restarts in a run by reason, and the shares of successful and of repaired points."""
         return explanations.behaviour(self._loaded.runs, check_breakdown(by))
 
-    @brief_errors
     def plot(
         self,
         name: str = "ecdf",
@@ -259,7 +250,6 @@ class Results:
         found = Findings(self._loaded.runs, self._question(measure, baseline))
         return Figures(found, *self._look(labels, width)).draw(name)
 
-    @brief_errors
     def report(
         self,
         out: PathLike,
@@ -285,7 +275,6 @@ class Results:
                 f"Cannot write {error.filename}: {error.strerror}. Choose another folder (--out)."
             ) from None
 
-    @brief_errors
     def export(self, out: PathLike, to: str = "iohanalyzer") -> list[Path]:
         """Write zips for IOHanalyzer, or with `to="coco"` folders for cocopp. Returns their paths.
 
@@ -295,7 +284,6 @@ class Results:
         _warn(notes)
         return paths
 
-    @brief_errors
     def to_iohinspector(self) -> pl.DataFrame:
         """A row for each improvement of each run, as iohinspector's metrics and plots take it.
 

@@ -1,33 +1,13 @@
-"""How results and errors show in a notebook."""
+"""How results show in a notebook."""
 
-import functools
 import html
-from collections.abc import Callable, Sequence
-from typing import ParamSpec, TypeVar
+from collections.abc import Sequence
 
 import polars as pl
 
-from ioh_mutations.errors import InputError
-from ioh_mutations.report.formats import cell, printable
+from ioh_mutations.report.formats import cell
 
-_Arguments = ParamSpec("_Arguments")
-_Returned = TypeVar("_Returned")
 _MOST_ROWS = 40
-
-
-def brief_errors(function: Callable[_Arguments, _Returned]) -> Callable[_Arguments, _Returned]:
-    """Have IPython show the message of an `InputError` without a traceback."""
-
-    @functools.wraps(function)
-    def guarded(*args: _Arguments.args, **options: _Arguments.kwargs) -> _Returned:
-        try:
-            return function(*args, **options)
-        except InputError as error:
-            lines = [f"InputError: {printable(str(error))}"]
-            error._render_traceback_ = functools.partial(list, lines)  # type: ignore[attr-defined]
-            raise
-
-    return guarded
 
 
 def as_html(lead: str, table: pl.DataFrame, warnings: Sequence[str]) -> str:

@@ -53,7 +53,7 @@ def test_sigma_from_the_successes_is_the_solvers_own():
         x = solver.ask()
         values.append((x**2).sum())
         solver.tell(x, values[-1:])
-        sigmas.append(solver._current().batch.loop.state.sigma[0, 0])
+        sigmas.append(solver.sigma)
     improvements = 1 + np.flatnonzero(values == np.minimum.accumulate(values))
     found = step_sizes.log_sigma(improvements, np.arange(1, 201), 3)
     assert found == pytest.approx(np.log10(sigmas))

@@ -36,7 +36,7 @@ def _draw(table: pl.DataFrame) -> Figure:
     fig, colours = keyed_figure(9, 5.5, key), style.colours(table["sampler"])
     parts = table.partition_by("strategy", "dimension")
     panels = fig.subplots(
-        table["strategy"].n_unique(), table["dimension"].n_unique(), squeeze=False
+        table["strategy"].n_unique(), table["dimension"].n_unique(), sharex=True, squeeze=False
     )
     for ax, part in zip(panels.flat, parts, strict=True):
         ax.axvspan(-MARGIN, MARGIN, color="0.92")
@@ -47,6 +47,7 @@ def _draw(table: pl.DataFrame) -> Figure:
             ax.plot(row["difference"], y, "o", color=colour, mfc=fill, markersize=5)
         ax.set_yticks(range(len(colours)), list(colours))
         ax.set(title=place(part.row(0, named=True)), xlabel="area minus the Gaussian's")
+        ax.tick_params(labelbottom=True)
         ax.invert_yaxis()
     return fig
 
@@ -95,17 +96,23 @@ def run(context: Context) -> None:
     cauchy, best = (tuned.filter(sampler=name) for name in ("cauchy", BEST))
     closed = cauchy["verdict"].is_in(_CLOSED).sum()
     context.answer(
-        f"**Tuning leaves Cauchy as good as the Gaussian in {closed} of {cauchy.height} cases** "
+        f"**Tuning closes Cauchy's gap to the Gaussian in {closed} of {cauchy.height} cases** "
         f"({_tally(cauchy)}). Its difference in area, before and after both are tuned:"
     )
     context.answer(_changes(overall, "cauchy"))
     context.answer(
         f"**Tuned, `{BEST}` beats the tuned Gaussian in {(best['verdict'] == 'better').sum()} of "
-        f"{best.height} cases.** It is the best in CMA-ES on the leaderboard."
+        f"{best.height} cases.** It is one of the leaderboard's best in CMA-ES."
     )
     context.answer(_changes(overall, BEST))
     if (others := tuned.filter(~pl.col("sampler").is_in(["cauchy", BEST]))).height:
-        context.answer(f"The tuned verdicts on the other baselines are {_tally(others)}.")
+        context.answer(f"Tuned, the other baselines are {_tally(others)}. Those that differ:")
+        decided = others.filter(pl.col("verdict").is_in(["better", "worse"])).rows(named=True)
+        lines = [f"- {row['sampler']} in {place(row)}: {spelt(row)}" for row in decided]
+        context.answer("\n".join(lines) or "None.")
+    gains = chosen.filter(sampler=REFERENCE).rows(named=True)
+    gained = "; ".join(f"{row['gain']:+.3f} in {place(row)}" for row in gains)
+    context.answer(f"For scale, the Gaussian's own gain from tuning is {gained}.")
     for row in cauchy.iter_rows(named=True):
         claim(context, "Tuned, Cauchy is as good as the tuned Gaussian", row, _CLOSED)
     for row in best.iter_rows(named=True):
@@ -113,9 +120,9 @@ def run(context: Context) -> None:
     context.note(
         f"At full size each sampler has {TRIALS} trials in `tune`'s default ranges, on instances "
         f"{TRAINING}, and the verdicts rest on instances {INSTANCES}. Their p-values are corrected "
-        "within each strategy and dimension. This is one small search: it finds large gains, but "
-        "can miss those of 0.01, and can even choose constants that are a little worse than the "
-        "defaults. The intervals hold for the constants that it chose, not for the best there are."
+        "within each strategy and dimension. This is one small search, and the intervals hold for "
+        "the constants that it chose, not for the best there are. A choice near the end of its "
+        "range, such as a factor near 2 in CMA-ES, suggests that a wider range would gain more."
     )
     context.note(markdown_table(_side_by_side(overall, chosen)))
     context.table("verdicts", verdicts)
@@ -130,9 +137,12 @@ def with_rho(context: Context) -> None:
     verdicts, chosen = hold(context, [contest])
     overall = verdicts.filter(group="all")
     row = overall.filter(constants="tuned").row(0, named=True)
+    gains = dict(chosen["sampler", "gain"].rows())
     context.answer(
-        f"With a longer search that also sets ρ, Cauchy's difference in {place(row)} is "
-        f"{spelt(row)}."
+        f"A longer search that also sets ρ, in {place(row)}, gains {gains[REFERENCE]:+.3f} for the "
+        f"Gaussian and {gains['cauchy']:+.3f} for Cauchy, whose difference is then {spelt(row)}. "
+        f"The searches above have only {TRIALS} trials. A tuned difference that is smaller than "
+        "the disagreement between the two searches may not survive a third."
     )
     claim(context, "With ρ tuned too, Cauchy is as good as the tuned Gaussian", row, _CLOSED)
     context.note(

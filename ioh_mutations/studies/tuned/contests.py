@@ -15,7 +15,7 @@ from ioh_mutations.workflows.comparison import compare
 from ioh_mutations.workflows.search import import_optuna
 from ioh_mutations.workflows.tuning import tune
 
-BEST = "sobol(gaussian)"  # one of the leaderboard's best in CMA-ES
+BEST = "sobol(uniform)"  # the leaderboard's best in CMA-ES
 _QUICK = {"functions": "1", "budget": 20, "instances": "1-8"}
 
 

@@ -44,37 +44,35 @@ def _key(value: Any) -> Any:
     return getattr(value, "_numba_type_", type(value))
 
 
-_TYPES: dict[Any, Any] = {}
+def once_for_each_type(make: Callable[..., Any]) -> Callable[..., Any]:
+    """Remember `make(what, *examples)` by the examples' types.
+
+    For a tuple of arrays, numba takes longer to find or to hash its type than a short run takes.
+    """
+    known: dict[Any, Any] = {}
+
+    @functools.wraps(make)
+    def remembered(what: Any, *examples: Any) -> Any:
+        if (found := known.get(key := (what, _key(examples)))) is None:
+            found = known[key] = make(what, *examples)
+        return found
+
+    return remembered
 
 
-def type_of(value: Any) -> Any:
-    """numba's `typeof`, remembered: for a tuple of arrays it takes longer than a short run."""
-    if (key := _key(value)) not in _TYPES:
-        _TYPES[key] = numba.typeof(value)
-    return _TYPES[key]
-
-
+@once_for_each_type
 def address(function: Any, *examples: Any) -> int:
     """Where a kernel lies once compiled for the views of arguments like `examples`."""
-    return _address(function, tuple(map(type_of, examples)))
-
-
-@functools.cache
-def _address(function: Any, given: tuple[Any, ...]) -> int:
-    signature = tuple(map(view_type, given))
+    signature = tuple(view_type(numba.typeof(each)) for each in examples)
     function.compile(signature)
     compiled = function.overloads[signature]
     return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
 
 
+@once_for_each_type
 def bound(function: Any, *examples: Any) -> Any:
     """A kernel for arguments like `examples` alone, which skips looking at their types."""
-    return _bound(function, tuple(map(type_of, examples)))
-
-
-@functools.cache
-def _bound(function: Any, signature: tuple[Any, ...]) -> Any:
-    return function.compile(signature)
+    return function.compile(tuple(map(numba.typeof, examples)))
 
 
 @intrinsic

@@ -4,16 +4,15 @@ Python can hand such an address to a kernel many times faster than the tuple. An
 only passes the address on need not be compiled again for each type of tuple.
 """
 
-import functools
 from typing import Any
 
 import numpy as np
-from numba import types
+from numba import typeof, types
 from numba.core import cgutils
 from numba.extending import NativeValue, intrinsic, models, register_model, unbox
 
 from ioh_mutations.numerics.arrays import view, view_type
-from ioh_mutations.numerics.jit import bound, kernel, type_of
+from ioh_mutations.numerics.jit import bound, kernel, once_for_each_type
 
 
 class _PackedType(types.Type):
@@ -24,6 +23,9 @@ class _PackedType(types.Type):
     @property
     def key(self) -> Any:
         return self.content
+
+    def __hash__(self) -> int:
+        return hash(self.name)
 
 
 @register_model(_PackedType)
@@ -65,11 +67,6 @@ def _pack(address: int, content: Any) -> None:
     _store(address, view(content))
 
 
-@functools.cache
-def _packed_type(content: Any) -> _PackedType:
-    return _PackedType(view_type(content))
-
-
 def _words(content: Any) -> int:
     """Enough 64-bit words: one for a number, and a pointer and a shape for an array."""
     return (
@@ -77,11 +74,16 @@ def _words(content: Any) -> int:
     )
 
 
+@once_for_each_type
+def _layout(pack: Any, content: Any) -> tuple[_PackedType, int, Any]:
+    return _PackedType(view_type(typeof(content))), _words(content), bound(pack, 0, content)
+
+
 class Packed:
     """Stands for its `address` when a kernel is compiled. It keeps the arrays alive."""
 
     def __init__(self, content: tuple[Any, ...]) -> None:
-        self._content, self._memory = content, np.empty(_words(content))
+        self._numba_type_, words, pack = _layout(_pack, content)
+        self._content, self._memory = content, np.empty(words)
         self.address: int = self._memory.ctypes.data
-        self._numba_type_ = _packed_type(type_of(content))
-        bound(_pack, 0, content)(self.address, content)
+        pack(self.address, content)

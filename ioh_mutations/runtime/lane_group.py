@@ -111,12 +111,14 @@ class LaneGroup:
     def add(self, run: Run) -> int:
         """Start a run in a free lane, and return the lane."""
         lane = next(lane for lane in range(WIDTH) if lane not in self.runs)
-        # Idle lanes compute too. From a copy of the first run they stay in step and stay finite.
-        lanes = slice(lane, lane + 1) if self.runs else slice(None)
         initial = run.initial()
         for name, array in zip(self.state._fields, self.state, strict=True):
-            value = np.asarray(initial[name])[..., None] if name in initial else 0
-            numbers_of(array)[..., lanes] = value
+            numbers = numbers_of(array)
+            if self.runs:
+                numbers[..., lane] = initial.get(name, 0)
+            else:
+                # Idle lanes compute too. From a copy of the first run they stay in step and finite.
+                numbers[...] = np.asarray(initial.get(name, 0))[..., None]
         p = self.progress
         numbers_of(p.tally)[:, lane] = list(run.tally.values())
         p.best_x[:, lane], p.anchor[:, lane] = run.best_x, 0

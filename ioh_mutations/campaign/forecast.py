@@ -26,7 +26,7 @@ _BYTES_PER_STORE = 10_000
 _TIMED_VECTORS = 256
 
 
-class Estimate(NamedTuple):
+class Workload(NamedTuple):
     """The runs still to do, and their cost."""
 
     runs: int
@@ -43,7 +43,7 @@ def estimate(
     workers: int | None = None,
     shard: str | tuple[int, int] | None = None,
     overwrite: bool = False,
-) -> Estimate:
+) -> Workload:
     """The cost of running these plans, one after another, each in its folder. Writes nothing."""
     schedules = []
     for plan, out in parts:
@@ -68,7 +68,7 @@ def estimate(
     runs, skipped = (
         sum(getattr(each, key) for _, each in schedules) for key in ("runs", "skipped")
     )
-    return Estimate(runs, skipped, count, seconds, disk, peak, largest)
+    return Workload(runs, skipped, count, seconds, disk, peak, largest)
 
 
 def forecast(
@@ -117,7 +117,7 @@ def _listed(names: Iterable[str]) -> str:
     return ", ".join(dict.fromkeys(names))
 
 
-def _spell_memory(cost: Estimate, asked: int) -> str:
+def _spell_memory(cost: Workload, asked: int) -> str:
     total = memory.COMMAND_BYTES + cost.workers * cost.worker_memory
     text = f"about {spell_size(cost.worker_memory)} for each worker, {spell_size(total)} in all"
     if cost.worker_memory > (limit := machine.usable_memory()):

@@ -13,7 +13,7 @@ from ioh_mutations.analysis.explanations import RESTARTS, behaviour
 from ioh_mutations.analysis.measures import CURVE_TIMES, TARGETS
 from ioh_mutations.analysis.verdicts import PAIR, is_first_question
 from ioh_mutations.report.figures import REFERENCE_COLOUR
-from ioh_mutations.report.findings import Findings
+from ioh_mutations.report.findings import ReportFindings
 from ioh_mutations.report.formats import printable
 from ioh_mutations.report.legend import OTHERS, Algorithm, Legend, family, series
 from ioh_mutations.report.wording import precision
@@ -22,7 +22,7 @@ from ioh_mutations.tables import ALGORITHM, RESTART_REASONS
 _CURVE_STEPS = 10_000  # in a unit of the ECDF: whole numbers are shorter to write
 
 
-def explorer_data(found: Findings, labels: Mapping[str, str]) -> str:
+def explorer_data(found: ReportFindings, labels: Mapping[str, str]) -> str:
     """JSON in which no name can end the element that holds it."""
     legend = Legend(found.runs, labels)
     families, names = list(legend.families), list(legend.colours)
@@ -58,7 +58,7 @@ def explorer_data(found: Findings, labels: Mapping[str, str]) -> str:
     return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
 
 
-def _opening(found: Findings, legend: Legend) -> tuple[str, set[str]]:
+def _opening(found: ReportFindings, legend: Legend) -> tuple[str, set[str]]:
     """The strategy in which the samplers differ most, with the few that tell the story."""
     areas = {(s, z): area for s, z, area in found.areas().select(*ALGORITHM, "area").rows()}
     others = sorted(legend.families.get(OTHERS, []), key=lambda a: -areas[a])
@@ -71,7 +71,7 @@ def _opening(found: Findings, legend: Legend) -> tuple[str, set[str]]:
     return strategy, ticked | set(found.asked.subjects[:4] or map(series, [rivals[0], rivals[-1]]))
 
 
-def _tables(found: Findings, legend: Legend) -> dict[str, Any]:
+def _tables(found: ReportFindings, legend: Legend) -> dict[str, Any]:
     """Each table by `dimension|functions`, such as `5|f10` or `all|g3`, and then by algorithm."""
     number = {algorithm: place for place, algorithm in enumerate(legend.algorithms)}
 
@@ -112,11 +112,11 @@ def _tables(found: Findings, legend: Legend) -> dict[str, Any]:
     return tables
 
 
-def _dimension_splits(found: Findings) -> list[tuple[str, ...]]:
+def _dimension_splits(found: ReportFindings) -> list[tuple[str, ...]]:
     return [("dimension",), ()] if len(found.dimensions) > 1 else [("dimension",)]
 
 
-def _breakdowns(found: Findings) -> Iterator[tuple[str, ...]]:
+def _breakdowns(found: ReportFindings) -> Iterator[tuple[str, ...]]:
     for dimension in _dimension_splits(found):
         yield from (dimension, (*dimension, "group"), (*dimension, "function"))
 
@@ -135,7 +135,7 @@ def _add(
         result.setdefault(place, {})[number[strategy, sampler]] = entry
 
 
-def _pairs(found: Findings, number: Mapping[Algorithm, int]) -> Iterator[dict[str, Any]]:
+def _pairs(found: ReportFindings, number: Mapping[Algorithm, int]) -> Iterator[dict[str, Any]]:
     """Each pair's two algorithms, and by dimension each function's difference and interval."""
     if found.paired.is_empty():
         return

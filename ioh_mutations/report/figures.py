@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from ioh_mutations.errors import InputError, unknown
 from ioh_mutations.report import plots, style
-from ioh_mutations.report.findings import Findings
+from ioh_mutations.report.findings import ReportFindings
 from ioh_mutations.report.fonts import WHOLE
 from ioh_mutations.report.grid import Line, Panel, Scale, small_plots
 from ioh_mutations.report.legend import Algorithm, Legend, family
@@ -30,7 +30,7 @@ def file_part(name: str) -> str:
 class Figures:
     """Draws what was `found`, with the user's `labels`, `width` inches wide."""
 
-    def __init__(self, found: Findings, labels: Mapping[str, str], width: float) -> None:
+    def __init__(self, found: ReportFindings, labels: Mapping[str, str], width: float) -> None:
         self._found, self._width = found, width
         self._legend = Legend(found.runs, labels, longest=14 if width < 5 else 22)
         self._makers = dict(self._catalogue())

@@ -23,7 +23,7 @@ from ioh_mutations.results import best2009
 _TYPICAL = (1, 8, 10, 15, 21)
 
 
-class Findings:
+class ReportFindings:
     """What `runs`, loaded with their curves, show about the question `asked`."""
 
     def __init__(self, runs: pl.DataFrame, asked: VerdictSettings) -> None:

@@ -12,7 +12,7 @@ from ioh_mutations.analysis.runtimes import success_rates, typical_runtimes
 from ioh_mutations.analysis.verdicts import PAIR
 from ioh_mutations.report import latex
 from ioh_mutations.report.figures import file_part
-from ioh_mutations.report.findings import Findings
+from ioh_mutations.report.findings import ReportFindings
 from ioh_mutations.report.formats import printable
 from ioh_mutations.report.legend import Legend, family, series
 from ioh_mutations.report.wording import Row, interval, places, precision
@@ -61,7 +61,7 @@ def _best(table: pl.DataFrame, value: pl.Expr, over: Sequence[str] = ()) -> pl.D
 class PaperTables:
     """Iterates over each table's name, its CSV's content, and its LaTeX."""
 
-    def __init__(self, found: Findings, labels: Mapping[str, str]) -> None:
+    def __init__(self, found: ReportFindings, labels: Mapping[str, str]) -> None:
         self._found, self._legend = found, Legend(found.runs, labels)
 
     def __iter__(self) -> Iterator[tuple[str, pl.DataFrame, str]]:

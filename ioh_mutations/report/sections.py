@@ -13,7 +13,7 @@ from ioh_mutations.analysis.verdicts import PAIR, VerdictSettings, caveats, is_f
 from ioh_mutations.report import style
 from ioh_mutations.report.explorer import explorer_data
 from ioh_mutations.report.figures import Figures
-from ioh_mutations.report.findings import Findings
+from ioh_mutations.report.findings import ReportFindings
 from ioh_mutations.report.fonts import quick_families
 from ioh_mutations.report.legend import Legend
 from ioh_mutations.report.page import Block, Page
@@ -43,7 +43,7 @@ def write_report(
     width: float = style.WIDTHS["page"],
 ) -> Path:
     """Write report.html, figures/ and tables/ into `folder`. `results` needs its curves."""
-    found, page, labels = Findings(results.runs, asked), Page(folder), labels or {}
+    found, page, labels = ReportFindings(results.runs, asked), Page(folder), labels or {}
     figures = Figures(found, labels, width)
     for name in figures.names:
         page.save_figure(
@@ -74,7 +74,7 @@ def write_report(
     )
 
 
-def _leader(found: Findings) -> str:
+def _leader(found: ReportFindings) -> str:
     settings = found.runs.group_by(ALGORITHM).agg(pl.col("setting").first())
     overall = found.areas().join(settings, ALGORITHM, maintain_order="left")
     clauses = []
@@ -97,7 +97,7 @@ def _leader(found: Findings) -> str:
     return f"{text}."
 
 
-def _verdicts(found: Findings, short: Callable[[str], str]) -> Iterator[Block]:
+def _verdicts(found: ReportFindings, short: Callable[[str], str]) -> Iterator[Block]:
     yield Block("heading", "Verdicts")
     first = found.verdicts.filter(is_first_question())
     yield Block("verdicts", "Over all functions, with 95% intervals.", verdict_rows(first, short))
@@ -111,7 +111,7 @@ def _verdicts(found: Findings, short: Callable[[str], str]) -> Iterator[Block]:
     yield Block("text", explanation)
 
 
-def _groups_and_functions(found: Findings, short: Callable[[str], str]) -> Iterator[Block]:
+def _groups_and_functions(found: ReportFindings, short: Callable[[str], str]) -> Iterator[Block]:
     table, titles = found.verdicts, {"all": "all functions"} | group_titles(found.runs)
     groups = [group for group in titles if group in table["group"]]
     rows = []
@@ -139,7 +139,7 @@ def _groups_and_functions(found: Findings, short: Callable[[str], str]) -> Itera
     yield Block("table", caption, texts(rows, head))
 
 
-def _ranks(found: Findings) -> Iterator[Block]:
+def _ranks(found: ReportFindings) -> Iterator[Block]:
     tables = [
         found.ranks(),
         *(found.ranks("dimension").filter(dimension=n) for n in found.dimensions),

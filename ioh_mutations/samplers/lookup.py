@@ -70,7 +70,8 @@ def _by_name(call: names.Call, args: Args, kwargs: Kwargs) -> NamedSampler:
         return _BUILT_IN[name](*bound.args, **bound.kwargs)
     if name.lower().startswith("scipy:"):
         return scipy_stats.by_name(name.partition(":")[2], args, kwargs)
-    args, kwargs = _plain(args), {key: _plain(value) for key, value in kwargs.items()}
+    args = names.for_users_code(args, sampler)
+    kwargs = {key: names.for_users_code(value, sampler) for key, value in kwargs.items()}
     if names.is_reference(name):
         return _by_object(usercode.load(name), args, kwargs, usercode.canonical(name))
     installed = plugins()
@@ -78,17 +79,6 @@ def _by_name(call: names.Call, args: Args, kwargs: Kwargs) -> NamedSampler:
         error = unknown("sampler", name, [*_BUILT_IN, *installed])
         raise InputError(f"{error} Or write scipy:NAME, file.py:Name or package.module:Name.")
     return _by_object(_attempt(name, installed[name].load), args, kwargs, name)
-
-
-def _plain(value: Any) -> Any:
-    """An argument for user's code: a bare word is text, and a name with arguments a sampler."""
-    if type(value) is tuple:
-        return tuple(map(_plain, value))
-    if not isinstance(value, names.Call):
-        return value
-    if value.args or value.kwargs:
-        return sampler(value)
-    return None if value.name == "none" else value.typed
 
 
 def _by_object(thing: Any, args: Args, kwargs: Kwargs, label: str) -> NamedSampler:

@@ -70,7 +70,8 @@ class OwnStrategy(ExternalStrategy):
 def own_strategy(thing: Any, call: names.Call | None, reserved: Collection[str]) -> OwnStrategy:
     """`call` is the name that led to `thing`, if any did. No name in `reserved` is given to it."""
     name = usercode.canonical(call.name) if call else _name_of(thing)
-    keywords = {key: _plain(value) for key, value in sorted(call.kwargs.items())} if call else {}
+    written = sorted(call.kwargs.items()) if call else []
+    keywords = {key: names.for_users_code(value, repr) for key, value in written}
     if call and call.args:
         raise InputError(f"Name each argument of {name}, as name=value.")
     parameters = _parameters(thing, name)
@@ -134,14 +135,3 @@ def _name_of(thing: Any) -> str:
     if hasattr(thing, "__name__"):
         return str(thing.__name__).strip("<>")
     return names.spell(type(thing).__name__, **naming.settings(thing))
-
-
-def _plain(value: Any) -> Any:
-    """An argument for the user's code, to which a name is text."""
-    if type(value) is tuple:
-        return tuple(map(_plain, value))
-    if not isinstance(value, names.Call):
-        return value
-    if value.args or value.kwargs:
-        return repr(value)
-    return None if value.name == "none" else value.typed

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any
@@ -217,3 +217,14 @@ class _Reader:
             if not self.take(",") and self.peek() != closing:
                 raise self.error(f"expected ',' or {closing!r}")
         return tuple(args), kwargs
+
+
+def for_users_code(value: Any, nested: Callable[[Call], Any]) -> Any:
+    """A parsed argument, with a bare word as text. `nested` takes a name that has arguments."""
+    if type(value) is tuple:
+        return tuple(for_users_code(each, nested) for each in value)
+    if not isinstance(value, Call):
+        return value
+    if value.args or value.kwargs:
+        return nested(value)
+    return None if value.name == "none" else value.typed

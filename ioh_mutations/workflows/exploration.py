@@ -245,9 +245,9 @@ class Results:
             results.plot("ecdf", width="column", labels={"gaussian": "N"}).savefig("ecdf.pdf")
         """
         from ioh_mutations.report.figures import Figures
-        from ioh_mutations.report.findings import Findings
+        from ioh_mutations.report.findings import ReportFindings
 
-        found = Findings(self._loaded.runs, self._question(measure, baseline))
+        found = ReportFindings(self._loaded.runs, self._question(measure, baseline))
         return Figures(found, *self._look(labels, width)).draw(name)
 
     def report(

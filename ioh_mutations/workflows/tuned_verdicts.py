@@ -49,7 +49,7 @@ class Tuning(Comparison):
 
 
 @dataclass(eq=False)
-class Entry:
+class Entrant:
     """One contender in one strategy. Its plans are on the verdict's instances."""
 
     space: Space
@@ -72,7 +72,9 @@ def _algorithm(plan: Plan) -> tuple[str, str]:
     return plan.strategies[0].name, plan.samplers[0].name
 
 
-def placed(entry: Entry, plan: Plan, entries: Sequence[Entry], folder: Path) -> tuple[Plan, Path]:
+def placed(
+    entry: Entrant, plan: Plan, entries: Sequence[Entrant], folder: Path
+) -> tuple[Plan, Path]:
     """A baseline that is the same algorithm as a sampler meets it with runs of another seed."""
     subjects = [e for e in entries if not e.contender.is_baseline]
     taken = {_algorithm(each) for e in subjects for each in (e.untuned, e.tuned) if each}
@@ -83,7 +85,7 @@ def placed(entry: Entry, plan: Plan, entries: Sequence[Entry], folder: Path) -> 
 
 
 def judge_entries(
-    entries: Sequence[Entry],
+    entries: Sequence[Entrant],
     folder: Path,
     executor: Any,
     measure: str,
@@ -154,7 +156,7 @@ def judge_entries(
     )
 
 
-Placed = dict[Entry, tuple[Plan, Path]]
+Placed = dict[Entrant, tuple[Plan, Path]]
 
 
 def _gather(
@@ -222,7 +224,7 @@ def _choices(best: pl.DataFrame, protocol: str) -> Iterator[str]:
         yield f"  --strategies {strategy} --samplers {sampler}"
 
 
-def _trial_rows(entries: Sequence[Entry]) -> Iterator[tuple[Any, ...]]:
+def _trial_rows(entries: Sequence[Entrant]) -> Iterator[tuple[Any, ...]]:
     for entry in entries:
         for t in entry.trials:
             values = " ".join(f"{key}={names.spell_value(v)}" for key, v in t.values.items())
@@ -230,7 +232,7 @@ def _trial_rows(entries: Sequence[Entry]) -> Iterator[tuple[Any, ...]]:
             yield *entry.given, t.number, t.state, *found
 
 
-def _failed_trials(entries: Sequence[Entry]) -> Iterator[str]:
+def _failed_trials(entries: Sequence[Entrant]) -> Iterator[str]:
     for entry in entries:
         if failed := [trial for trial in entry.trials if trial.state == "failed"]:
             yield (

@@ -22,7 +22,7 @@ from ioh_mutations.workflows import training
 from ioh_mutations.workflows.comparison import checked_margin, comparison_plan
 from ioh_mutations.workflows.search import Search, import_optuna, most_finalists
 from ioh_mutations.workflows.search_spaces import Contender, Space, default_space, given_space
-from ioh_mutations.workflows.tuned_verdicts import Entry, judge_entries, placed
+from ioh_mutations.workflows.tuned_verdicts import Entrant, judge_entries, placed
 from ioh_mutations.workflows.varying import Request, read_request
 
 TRIALS, MAX_TRIALS = 30, 10_000
@@ -96,7 +96,7 @@ def tune(
         plan = train_plan_of(samplers=plain.samplers, strategies=request.strategies)
         spaces = [default_space(each, contenders, plan) for each in plan.strategies]
     entries = [
-        Entry(space, each, plan_of(**space.algorithm(each, space.starts[0])))
+        Entrant(space, each, plan_of(**space.algorithm(each, space.starts[0])))
         for space in spaces
         for each in space.contenders
     ]
@@ -154,7 +154,7 @@ def _contenders(request: Request, plain: Plan) -> list[Contender]:
     ]
 
 
-def _together(entries: Sequence[Entry]) -> Plan:
+def _together(entries: Sequence[Entrant]) -> Plan:
     plans = [entry.untuned for entry in entries]
     return replace(
         plans[0],
@@ -168,7 +168,11 @@ def _ranges(space: Space) -> str:
 
 
 def _search(
-    search: Search, entries: list[Entry], trials: int, plan_of: Callable[..., Plan], progress: bool
+    search: Search,
+    entries: list[Entrant],
+    trials: int,
+    plan_of: Callable[..., Plan],
+    progress: bool,
 ) -> None:
     """Fills in the entries of one space."""
     space = search.space
@@ -190,7 +194,7 @@ def _search(
 
 
 def _forecast(
-    entries: Sequence[Entry],
+    entries: Sequence[Entrant],
     trials: int,
     train: tuple[int, ...],
     folder: Path | None,

@@ -52,5 +52,7 @@ def wins_and_losses(table: pl.DataFrame, most: int = 3) -> list[str]:
             place = f"on group {group}" if group != "all" else f"against {row['baseline']}"
             who = f"{row['sampler']} in {row['strategy']}" if several else row["strategy"]
             found.append(f"{who} {place} ({row['difference']:+.3f})")
-        sentences.append(f"{word}: {some(found, most) or 'none'}.")
+        unlisted = table.filter(~reference & is_group, verdict=verdict).height
+        rest = "only on single groups against other baselines" if unlisted else "none"
+        sentences.append(f"{word}: {some(found, most) or rest}.")
     return sentences

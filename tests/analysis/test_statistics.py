@@ -101,6 +101,17 @@ def test_each_verdict_is_given_where_it_is_due():
     ]
 
 
+def test_a_loss_on_one_group_against_another_baseline_is_not_called_none():
+    runs = paired([0.0, 0.0], [0.001, 0.001])
+    table = verdicts(differences(runs, reference_pairs(runs)))
+    loss = pl.when(group="1").then(pl.lit("worse")).otherwise("verdict")
+    table = pl.concat([table, table.with_columns(baseline=pl.lit("uniform"), verdict=loss)])
+    assert wins_and_losses(table) == [
+        "Other wins: none.",
+        "Other losses: only on single groups against other baselines.",
+    ]
+
+
 def test_one_group_is_one_paired_t_test_on_the_problems_that_both_ran():
     runs = paired([0.02], [0.03])
     lacking = runs.filter((pl.col("sampler") == "gaussian") | (pl.col("instance") > 3))

@@ -15,7 +15,7 @@ from ioh_mutations.tables import IDENTITY
 def test_they_are_small_and_fit_the_default_comparison():
     assert sum(path.stat().st_size for path in baselines.FOLDER.rglob("*.*")) < 23_000_000
     assert set(baselines.fitting(make_plan().settings)) == {2, 3, 5, 10, 20, 40}
-    assert set(baselines.fitting(make_plan(protocol="controlled").settings)) >= {2, 3, 5, 10}
+    assert set(baselines.fitting(make_plan(protocol="controlled").settings)) == {2, 3, 5, 10, 20}
 
 
 @pytest.mark.parametrize(
@@ -24,7 +24,7 @@ def test_they_are_small_and_fit_the_default_comparison():
 def test_each_dimension_holds_what_it_says(protocol, dimension):
     runs = baselines.read([dimension], protocol=protocol)
     said = baselines.descriptions(protocol)[dimension]
-    last = 15 if (protocol, dimension) == ("controlled", 40) else 100
+    last = 50 if (protocol, dimension) == ("controlled", 20) else 100
     assert (said["instances"], set(runs["instance"])) == (f"1-{last}", set(range(1, last + 1)))
     assert runs.height == runs.n_unique(IDENTITY) == 4 * 6 * 24 * last
     assert runs["successes"].null_count() == (runs.height if protocol == "paper" else 0)

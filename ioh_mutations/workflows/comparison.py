@@ -24,6 +24,7 @@ from ioh_mutations.workflows.notebook import as_html
 
 # Fifty instances narrow an interval over all functions to under half of the margin.
 _INSTANCES = {"controlled": "1-50", "paper": "1-15"}
+NO_VERDICT = "There is no verdict: the runs failed."
 
 
 @dataclass(frozen=True)
@@ -96,10 +97,7 @@ def compare(
     matchup = new_matchup(plan, rivals.samplers, measure, margin, run_baselines)
     parts = list(plans_for(plan, rivals.samplers, matchup, folder))
     if dry_run:
-        from ioh_mutations.campaign.forecast import forecast_together
-
-        placed = [(part, None if out is None else place) for part, place in parts]
-        return forecast_together(placed, workers, None, overwrite)
+        return forecast_parts(parts, out, workers, overwrite)
 
     from ioh_mutations.campaign.runner import open_executor
 
@@ -163,6 +161,16 @@ def _norms_set_aside(plan: Plan, rivals: Sequence[Any]) -> Iterator[str]:
                 )
 
 
+def forecast_parts(
+    parts: Sequence[tuple[Plan, Path]], out: PathLike | None, workers: int | None, overwrite: bool
+) -> str:
+    """What `run_parts` would cost. Without `out`, no run counts as stored."""
+    from ioh_mutations.campaign.forecast import forecast_together
+
+    placed = [(part, None if out is None else place) for part, place in parts]
+    return forecast_together(placed, workers, None, overwrite)
+
+
 def run_parts(
     parts: Sequence[tuple[Plan, Path]], executor: Any, progress: bool, overwrite: bool
 ) -> tuple[int, list[FailedRun]]:
@@ -182,9 +190,7 @@ def run_parts(
 
 
 def _no_verdict(failures: list[FailedRun]) -> Comparison:
-    return Comparison(
-        "There is no verdict: the runs failed.", COLUMNS.to_frame(), None, [], failures
-    )
+    return Comparison(NO_VERDICT, COLUMNS.to_frame(), None, [], failures)
 
 
 def _judge(matchup: Matchup, folder: Path, failures: list[FailedRun], outputs: bool) -> Comparison:

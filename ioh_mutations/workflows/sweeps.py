@@ -22,9 +22,11 @@ from ioh_mutations.store.writer import open_writer
 from ioh_mutations.text import placeholders
 from ioh_mutations.workflows.baseline_plans import plans_for
 from ioh_mutations.workflows.comparison import (
+    NO_VERDICT,
     Comparison,
     checked_margin,
     comparison_plan,
+    forecast_parts,
     new_matchup,
     run_parts,
 )
@@ -101,10 +103,7 @@ def sweep(
         for part in plans_for(block, rivals.samplers, matchup, request.folder)
     ]
     if dry_run:
-        from ioh_mutations.campaign.forecast import forecast_together
-
-        placed = [(part, None if out is None else place) for part, place in parts]
-        return forecast_together(placed, workers, None, overwrite)
+        return forecast_parts(parts, out, workers, overwrite)
 
     from ioh_mutations.campaign.runner import open_executor
 
@@ -172,7 +171,7 @@ def _table_of(points: Sequence[_Point], grid: Mapping[str, Any], matchup: Matchu
 
 def _no_verdict(where: pl.DataFrame, failures: list[FailedRun]) -> Sweep:
     empty = sweeps.with_parameters(COLUMNS.to_frame(), where)
-    return Sweep("There is no verdict: the runs failed.", empty, None, [], failures, empty, None)
+    return Sweep(NO_VERDICT, empty, None, [], failures, empty, None)
 
 
 def _judge(

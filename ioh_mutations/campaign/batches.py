@@ -14,7 +14,7 @@ from ioh_mutations.campaign.seeds import run_seed
 from ioh_mutations.errors import InputError
 
 if TYPE_CHECKING:
-    from ioh_mutations.runtime.engines import Failure, Outcome
+    from ioh_mutations.runtime.jobs import Failure, Outcome
     from ioh_mutations.store.settings import Settings
 
 _SECONDS_PER_MESSAGE = 0.2
@@ -110,9 +110,10 @@ def watched(family: Any) -> Any:
 
 def run_batch(batch: Batch) -> Iterator[list[tuple[int, Outcome | Failure]]]:
     """Results with their indexes in `batch.runs`, as they come. Quick runs come in groups."""
-    from ioh_mutations.runtime.engines import Job, run_jobs
+    from ioh_mutations.runtime.engines import run_jobs
     from ioh_mutations.runtime.external.interface import ExternalStrategy
     from ioh_mutations.runtime.external.running import run_external_jobs
+    from ioh_mutations.runtime.jobs import Job
 
     settings = batch.settings
     samplers = {name: batch.samplers[name].content for name, _, _ in batch.runs if name}

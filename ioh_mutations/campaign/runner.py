@@ -21,6 +21,7 @@ from ioh_mutations.campaign.schedule import Schedule, Shard
 from ioh_mutations.errors import InputError
 from ioh_mutations.runtime import engines
 from ioh_mutations.runtime.external.interface import ExternalStrategy
+from ioh_mutations.runtime.jobs import Failure, Outcome
 from ioh_mutations.store.reader import FailedRun
 from ioh_mutations.store.writer import Inventory, Writer, open_writer
 from ioh_mutations.tables import IDENTITY, RUNS
@@ -179,7 +180,7 @@ def _work_through(
 ) -> None:
     def give_up(batch: Batch, failed: list[tuple[RunKey, str]]) -> None:
         for run, reason in failed:
-            collector.add(batch, run, engines.Failure(reason))
+            collector.add(batch, run, Failure(reason))
         if failed:
             advance(len(failed), len(failed) * batch.seconds_per_run)
 
@@ -223,9 +224,9 @@ class _Collector:
         self._points = 0
         self._written_at = 0.0
 
-    def add(self, batch: Batch, run: RunKey, result: "engines.Outcome | engines.Failure") -> None:
+    def add(self, batch: Batch, run: RunKey, result: Outcome | Failure) -> None:
         identity = batch.identity(run)
-        if isinstance(result, engines.Failure):
+        if isinstance(result, Failure):
             self.failures.append(FailedRun(*identity, result.error[:_LONGEST_ERROR]))
             if len(self.failures) == 1:
                 notify(f"Warning: a run failed, and the others go on. {self.failures[0]}")

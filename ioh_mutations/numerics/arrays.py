@@ -29,6 +29,7 @@ from ioh_mutations.numerics.records import RecordType
 LaneArray: TypeAlias = Any
 
 _CACHE_LINE = 64
+SPARE = 64  # the vectors of a `spare_row`
 
 
 def lane_array(*shape: int, fill: Any = 0, dtype: DTypeLike = np.float64) -> NDArray[Any]:
@@ -194,6 +195,34 @@ def flat(_: Any, matrix: Any) -> Any:
         return _make(context, builder, row, given.data, [size])
 
     return row(matrix), lower
+
+
+@intrinsic
+def part(_: Any, array: Any, start: Any, count: Any) -> Any:
+    """`array[start : start + count]`, which ends with the array at the latest."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data, rest = _locate(context, builder, array, args[0], types.intp, args[1])
+        given = cgutils.create_struct_proxy(array)(context, builder, value=args[0])
+        left = builder.sub(builder.extract_value(given.shape, 0), args[1])
+        length = builder.select(builder.icmp_signed("<", left, args[2]), left, args[2])
+        return _make(context, builder, array, data, [length, *rest])
+
+    return array(array, types.intp, types.intp), lower
+
+
+@intrinsic
+def spare_row(_: Any) -> Any:
+    """Room for `SPARE` vectors, which lasts until the calling function returns."""
+    row = _ViewType(LANES, 1)
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        with builder.goto_entry_block():
+            data = builder.alloca(LANES.llvm.element, SPARE * WIDTH)
+        data.align = _CACHE_LINE
+        return _make(context, builder, row, data, [cgutils.intp_t(SPARE)])
+
+    return row(), lower
 
 
 def _collect(builder: Any, addresses: list[Any]) -> Any:

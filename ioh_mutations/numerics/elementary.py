@@ -15,6 +15,7 @@ NaN is not passed on by `log` and `exp`: callers mask such lanes themselves.
 import math
 import sys
 
+from ioh_mutations.numerics.arrays import SPARE, LaneArray, part, spare_row
 from ioh_mutations.numerics.jit import inline
 from ioh_mutations.numerics.lanes import (
     Lanes,
@@ -35,7 +36,7 @@ _ROUND = 1.5 * 2.0**52
 _SMALLEST = sys.float_info.min
 _LN2_HIGH = float.fromhex("0x1.62e42fee00000p-1")  # short enough to multiply exactly
 _LN2_LOW = float.fromhex("0x1.a39ef35793c76p-33")
-_SHIFT_MANTISSA = 0x3FF0000000000000 - 0x3FE6A09E667F3BCD  # the bits of 1, less those of √½
+_ONE, _ROOT_HALF, _MANTISSA = 0x3FF0000000000000, 0x3FE6A09E667F3BCD, 2**52 - 1  # as bits
 
 _ATANH = tuple(2 / (2 * k + 1) for k in range(10))
 _EXP = tuple(1 / math.factorial(k) for k in range(14))
@@ -74,24 +75,57 @@ def _polynomial(x: Lanes, c: tuple[float, ...]) -> Lanes:
 
 
 @inline
-def log(x: Lanes) -> Lanes:
-    """With x = 2ᵏm and m in [√½, √2): k ln 2 + 2 atanh((m − 1)/(m + 1))."""
-    bits = to_bits(maximum(x, _SMALLEST))
-    biased = (bits + _SHIFT_MANTISSA) >> 52
-    k = from_bits(biased | to_bits(2.0**52)) - (2.0**52 + 1023)
-    m = from_bits(bits + (to_bits(_ROUND - k) << 52))
-    s = (m - 1.0) / (m + 1.0)
+def reduce_log(x: Lanes) -> tuple[Lanes, Lanes]:
+    """k and s = (m − 1)/(m + 1), where x = 2ᵏm and m is in [√½, √2)."""
+    bits = to_bits(maximum(x, _SMALLEST)) + (_ONE - _ROOT_HALF)
+    k = from_bits((bits >> 52) | to_bits(2.0**52)) - (2.0**52 + 1023)
+    m = from_bits((bits & _MANTISSA) + _ROOT_HALF)
+    return k, (m - 1.0) / (m + 1.0)
+
+
+@inline
+def finish_log(k: Lanes, s: Lanes) -> Lanes:
+    """k ln 2 + 2 atanh(s)."""
     return k * math.log(2.0) + s * _polynomial(s * s, _ATANH)
 
 
 @inline
-def exp(x: Lanes) -> Lanes:
-    """With x = k ln 2 + r and |r| ≤ ½ ln 2: 2ᵏ exp(r)."""
+def log(x: Lanes) -> Lanes:
+    k, s = reduce_log(x)
+    return finish_log(k, s)
+
+
+@inline
+def reduce_exp(x: Lanes) -> tuple[Lanes, Lanes]:
+    """k, in the low bits of a number, and r, where x = k ln 2 + r and |r| ≤ ½ ln 2."""
     x = minimum(maximum(x, -708.0), 709.0)
     rounded = x * (1 / math.log(2.0)) + _ROUND
     k = rounded - _ROUND
-    r = x - k * _LN2_HIGH - k * _LN2_LOW
-    return from_bits(to_bits(_polynomial(r, _EXP)) + (to_bits(rounded) << 52))
+    return rounded, x - k * _LN2_HIGH - k * _LN2_LOW
+
+
+@inline
+def finish_exp(k: Lanes, r: Lanes) -> Lanes:
+    """2ᵏ exp(r)."""
+    return from_bits(to_bits(_polynomial(r, _EXP)) + (to_bits(k) << 52))
+
+
+@inline
+def exp(x: Lanes) -> Lanes:
+    k, r = reduce_exp(x)
+    return finish_exp(k, r)
+
+
+@inline
+def take_exps(row: LaneArray) -> None:
+    """`exp` in place."""
+    k = spare_row()
+    for start in range(0, len(row), SPARE):
+        x = part(row, start, SPARE)
+        for i in range(len(x)):
+            k[i], x[i] = reduce_exp(x[i])
+        for i in range(len(x)):
+            x[i] = finish_exp(k[i], x[i])
 
 
 @inline

@@ -152,10 +152,17 @@ highest = _unary(
 )
 
 
+def _blend(builder: Any, *operands: Any) -> Any:
+    # The fence is no instruction. Without it `a[i] = where(…, a[i])` becomes a masked store,
+    # which takes a Zen 2 many times as long as a blend and a plain store.
+    chosen = builder.select(*operands)
+    return _llvm(builder, "arithmetic.fence", chosen.type, chosen)
+
+
 @intrinsic
 def where(_: Any, mask: Any, yes: Any, no: Any) -> Any:
     """`yes` in the lanes of `mask`, `no` in the others: the `if` of vector code."""
-    return _lowering(LANES, (mask, yes, no), (MASK, LANES, LANES), lambda b, *v: b.select(*v))
+    return _lowering(LANES, (mask, yes, no), (MASK, LANES, LANES), _blend)
 
 
 @intrinsic

@@ -9,6 +9,8 @@ from ioh_mutations.numerics.lanes import WIDTH, Lanes, in_lane, ones_where, spla
 # AVX-512's registers hold 32 vectors and AVX2's only 8, where two rows' sums would spill to memory.
 # The products are the same either way.
 _TILE_ROWS = 2 if "+avx512f" in get_host_cpu_features() else 1
+# Points that are left over get their sums in another order, so split points only at its multiples.
+TILE_POINTS = 5
 
 
 @inline
@@ -45,8 +47,8 @@ def _multiply_tile(matrix: LaneArray, x: LaneArray, out: LaneArray, i: int, k: i
 @helper
 def multiply(matrix: LaneArray, x: LaneArray, out: LaneArray) -> None:
     """`out[k] = matrix @ x[k]` for every row k of `x`, which must not be `out`."""
-    tiled = len(x) - len(x) % 5
-    for k in range(0, tiled, 5):
+    tiled = len(x) - len(x) % TILE_POINTS
+    for k in range(0, tiled, TILE_POINTS):
         for i in range(0, len(matrix), _TILE_ROWS):
             _multiply_tile(matrix, x, out, i, k)
     for k in range(tiled, len(x)):

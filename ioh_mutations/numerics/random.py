@@ -3,16 +3,18 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ioh_mutations.numerics.arrays import LaneArray
-from ioh_mutations.numerics.elementary import cos_pi, log, sin_pi
+from ioh_mutations.numerics.arrays import SPARE, LaneArray, part, spare_row
+from ioh_mutations.numerics.elementary import cos_pi, finish_log, reduce_log, sin_pi
 from ioh_mutations.numerics.jit import helper, inline
-from ioh_mutations.numerics.lanes import Bits, Lanes, from_bits, sqrt, to_bits
+from ioh_mutations.numerics.lanes import Bits, from_bits, sqrt, to_bits
 
 STATE_WORDS = 4
 
 
 def random_state(rng: np.random.Generator, *lanes: int) -> NDArray[np.uint64]:
     """A generator's state for one lane, or for `lanes` of them."""
+    if isinstance(rng.bit_generator, np.random.SFC64):  # a run's: the same words, ten times as fast
+        return rng.bit_generator.random_raw((STATE_WORDS, *lanes))
     return rng.integers(1, 2**64, (STATE_WORDS, *lanes), dtype=np.uint64)
 
 
@@ -33,18 +35,17 @@ def fill_uniform(state: LaneArray, out: LaneArray) -> None:
     state[0], state[1], state[2], state[3] = a, b, c, d
 
 
-@inline
-def _radius(u: Lanes) -> Lanes:
-    return sqrt(-2.0 * log(u))
-
-
 @helper
 def fill_normal(state: LaneArray, out: LaneArray) -> None:
     """An even number of standard normal numbers, by Box and Muller's transform."""
-    fill_uniform(state, out)
-    # Two short loops overlap better in the processor than one long one.
-    for i in range(0, len(out), 2):
-        out[i] = _radius(out[i])
-    for i in range(0, len(out), 2):
-        radius, angle = out[i], 2.0 * out[i + 1]
-        out[i], out[i + 1] = radius * cos_pi(angle), radius * sin_pi(angle)
+    powers = spare_row()
+    for start in range(0, len(out), 2 * SPARE):
+        z = part(out, start, 2 * SPARE)
+        fill_uniform(state, z)
+        for i in range(len(z) // 2):
+            powers[i], z[2 * i] = reduce_log(z[2 * i])
+        for i in range(len(z) // 2):
+            z[2 * i] = sqrt(-2.0 * finish_log(powers[i], z[2 * i]))
+        for i in range(0, len(z), 2):
+            radius, angle = z[i], 2.0 * z[i + 1]
+            z[i], z[i + 1] = radius * cos_pi(angle), radius * sin_pi(angle)

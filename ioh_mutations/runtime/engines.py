@@ -1,83 +1,40 @@
 """Many runs of one strategy on one function: compiled throughout, or on real ioh problems."""
 
-import math
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from ioh_mutations.numerics.cache import compile_once
 from ioh_mutations.numerics.lanes import WIDTH
 from ioh_mutations.problems.families import Family
 from ioh_mutations.problems.landscape import load_instance, new_landscape
-from ioh_mutations.problems.objectives import of_ioh
 from ioh_mutations.runtime.interface import Strategy
+from ioh_mutations.runtime.jobs import (
+    USERS_ERRORS,
+    Entry,
+    Failure,
+    Instance,
+    Job,
+    Outcome,
+    judged,
+    set_up,
+)
 from ioh_mutations.runtime.lane_group import LaneGroup
 from ioh_mutations.runtime.run import Run, RunConditions
 from ioh_mutations.samplers import sampler
-from ioh_mutations.samplers.protocol import Floats
-
-
-@dataclass(frozen=True)
-class Job:
-    sampler: Any
-    instance: int
-    seed: int
-
-
-@dataclass(eq=False)
-class Outcome:
-    """A finished run, with the meanings of `tables.RUNS`."""
-
-    evaluations: int
-    stop: str | None
-    restarts: int
-    rho: float | None
-    f_opt: float
-    precision: float
-    best_x: Floats | None
-    trace_evaluations: NDArray[np.int64]
-    trace_precision: Floats
-    scale: float | None = None
-    trace_sigma: NDArray[np.float32] | None = None
-    counts: dict[str, int] = field(default_factory=dict)  # by the names of `tables.COUNTS`
-
-
-@dataclass(frozen=True)
-class Failure:
-    error: str
-
-
-def _failure(error: BaseException) -> Failure:
-    return Failure(f"{type(error).__name__}: {error}")
-
-
-_CACHED_NUMBERS = 500_000  # the instances kept for reuse, times the size of their matrices
-# Users' code may also call sys.exit, which must not end the other runs.
-_USERS_ERRORS = (Exception, SystemExit)
-
-
-class _Instance:
-    def __init__(self, family: Family, number: int, n: int, engine: str) -> None:
-        self.family, self.problem = family, family.problem(number, n)
-        self.objective = of_ioh(self.problem)
-        self.compiled = family.compiled(number, n) if engine == "compiled" else None
 
 
 class _CompiledEngine:
     """Whole blocks of generations in compiled code."""
 
-    def __init__(self, group: LaneGroup, like: _Instance) -> None:
+    def __init__(self, group: LaneGroup, like: Instance) -> None:
         assert like.compiled is not None
         evaluate, parameters = like.compiled
         self.landscape = new_landscape(parameters, group.population, group.n)
         self.run_block = group.block_runner(evaluate, self.landscape)
 
-    def load(self, lane: int, instance: _Instance) -> None:
+    def load(self, lane: int, instance: Instance) -> None:
         assert instance.compiled is not None
         load_instance(self.landscape, lane, instance.compiled[1])
 
@@ -89,11 +46,11 @@ class _CompiledEngine:
 class _IohEngine:
     """Each generation goes to the lanes' ioh problems."""
 
-    def __init__(self, group: LaneGroup, like: _Instance) -> None:
+    def __init__(self, group: LaneGroup, like: Instance) -> None:
         self.group = group
         self.problems: dict[int, Any] = {}
 
-    def load(self, lane: int, instance: _Instance) -> None:
+    def load(self, lane: int, instance: Instance) -> None:
         self.problems[lane] = instance.problem
 
     def advance(self, failures: dict[int, Failure]) -> int:
@@ -117,52 +74,29 @@ class _IohEngine:
                     else:
                         last = lists[lane][: left[lane] - spent]
                         values[lane, : len(last)] = self.problems[lane](last)
-                except _USERS_ERRORS as error:
-                    failures[lane] = _failure(error)
+                except USERS_ERRORS as error:
+                    failures[lane] = Failure.of(error)
                     group.halt(lane)
         group.turn(group.generations)
         return 0
 
 
-def _judged(run: Run, instance: _Instance) -> Outcome | Failure:
-    """The outcome, unless ioh disagrees with the compiled function about the best point."""
-    found = run.best_f < math.inf
-    if found and instance.compiled:
-        truth = instance.problem(run.best_x.tolist())
-        if not abs(run.best_f - truth) <= instance.family.tolerance(truth - run.f_opt):
-            return Failure(f"ioh gives {truth!r} for the best point, not {run.best_f!r}")
-    if run.best_f < run.f_opt - 1e-8:
-        return Failure(f"found the value {run.best_f!r}, below the stated optimum {run.f_opt!r}")
-    best_x = run.best_x if found else None
-    return Outcome(
-        run.evaluations, run.stop, run.restarts, run.rho, run.f_opt, run.precision, best_x,
-        *run.trace(), run.scale, run.sigma_trace(), run.counts,
-    )  # fmt: skip
-
-
-@dataclass
-class _Entry:
-    index: int
-    instance: _Instance
-    run: Run
-
-
 class _Queue:
     """The runs of one kind: those in the lanes of their group, and those that wait for a lane."""
 
-    def __init__(self, like: _Entry, conditions: RunConditions) -> None:
+    def __init__(self, like: Entry, conditions: RunConditions) -> None:
         self.group = LaneGroup(like.run, conditions)
         kind = _CompiledEngine if like.instance.compiled else _IohEngine
         self.engine = kind(self.group, like.instance)
         self.learns = bool(like.run.update)
-        self.entries: dict[int, _Entry] = {}
-        self.waiting: deque[_Entry] = deque()
+        self.entries: dict[int, Entry] = {}
+        self.waiting: deque[Entry] = deque()
 
     def lanes(self) -> int:
         """How many it can fill."""
         return min(len(self.entries) + len(self.waiting), WIDTH)
 
-    def advance(self) -> Iterator[tuple[_Entry, Failure | None]]:
+    def advance(self) -> Iterator[tuple[Entry, Failure | None]]:
         """Run one block, and yield the runs that leave their lanes."""
         group, entries = self.group, self.entries
         while len(entries) < WIDTH and self.waiting:
@@ -184,18 +118,18 @@ class _Queue:
             try:
                 if lane not in failures:
                     action(lane)
-            except _USERS_ERRORS as error:
-                failures[lane] = _failure(error)
+            except USERS_ERRORS as error:
+                failures[lane] = Failure.of(error)
                 self.group.halt(lane)
 
 
 def _finish(
-    fresh: Iterator[_Entry], conditions_for: Callable[[Run], RunConditions]
+    fresh: Iterator[Entry], conditions_for: Callable[[Run], RunConditions]
 ) -> Iterator[tuple[int, Outcome | Failure]]:
-    """Always advance the queue that fills most lanes, and set up a run only to fill one."""
+    """Always advance the queue that fills most lanes, and take a fresh run only to fill one."""
     queues: dict[Any, _Queue] = {}
 
-    def enqueue(entry: _Entry) -> None:
+    def enqueue(entry: Entry) -> None:
         if (kind := entry.run.kind) not in queues:
             queues[kind] = _Queue(entry, conditions_for(entry.run))
         queues[kind].waiting.append(entry)
@@ -212,10 +146,10 @@ def _finish(
                 if failure is None and entry.run.resize():
                     enqueue(entry)
                     continue
-                result = failure or _judged(entry.run, entry.instance)
-            except _USERS_ERRORS as error:
-                result = _failure(error)
-            yield entry.index, result
+                result = failure or judged(entry.run, entry.instance)
+            except USERS_ERRORS as error:
+                result = Failure.of(error)
+            yield entry.number, result
 
 
 def run_jobs(
@@ -233,28 +167,12 @@ def run_jobs(
     strategy.check(dimension)
     failed_setups: list[tuple[int, Failure]] = []
 
-    @lru_cache(maxsize=max(1, _CACHED_NUMBERS // dimension**2))
-    def instance_of(number: int) -> _Instance:
-        return _Instance(family, number, dimension, engine)
-
-    def set_up() -> Iterator[_Entry]:
-        """Only when a lane is free, since an instance in 640-D takes 20 MB."""
-        frame = None  # the instances of a family share their box
-        for index, job in enumerate(jobs):
-            instance = instance_of(job.instance)
-            frame = frame or strategy.frame(instance.objective)
-            rng = np.random.Generator(np.random.SFC64(job.seed))
-            try:
-                run = Run(strategy, job.sampler, rng, instance.objective, frame)
-            except _USERS_ERRORS as error:
-                failed_setups.append((index, _failure(error)))
-            else:
-                yield _Entry(index, instance, run)
-
     def conditions_for(run: Run) -> RunConditions:
         return RunConditions(run.start.frame, budget, early_stop, every_improvement)
 
-    yield from _finish(set_up(), conditions_for)
+    yield from _finish(
+        set_up(strategy, family, dimension, jobs, engine, failed_setups), conditions_for
+    )
     yield from failed_setups
 
 

@@ -14,6 +14,7 @@ from ioh_mutations.numerics.packing import Packed
 from ioh_mutations.runtime import loop, referee
 from ioh_mutations.runtime.placing import new_placing, place_anywhere, plain_region
 from ioh_mutations.runtime.run import Run, RunConditions
+from ioh_mutations.samplers.distributions import Draws, pieces_for
 from ioh_mutations.samplers.protocol import Floats
 
 
@@ -58,8 +59,22 @@ class LaneGroup:
         self.f, self.penalty, self.repaired = (lane_array(population) for _ in range(3))
         self.scale = lane_array(1, fill=1.0)
         # The spare numbers keep the lanes' rows from competing for the same cache lines.
-        self.draws = np.zeros((WIDTH, size * n + 24))
+        self.draws = lane_array(math.prod(pieces_for(size * n)) + 24).reshape(WIDTH, -1)
         self.points = np.empty((WIDTH, population, n))
+
+    @cached_property
+    def _pieces(self) -> list[Floats]:
+        """Each lane's row of `draws`, for a built-in sampler to draw into."""
+        shape = pieces_for(self.generations * self.population * self.n)
+        return [row[: math.prod(shape)].reshape(shape) for row in self.draws]
+
+    @cached_property
+    def _state_numbers(self) -> dict[str, Any]:
+        return {name: numbers_of(array) for name, array in self.state._asdict().items()}
+
+    @cached_property
+    def _tally_numbers(self) -> Floats:
+        return numbers_of(self.progress.tally)
 
     @cached_property
     def _own(self) -> Packed:
@@ -105,22 +120,21 @@ class LaneGroup:
         return partial(run_block, self._loop.address, *arguments, landscape)
 
     def __getstate__(self) -> dict[str, Any]:
-        """Addresses hold in one process only."""
-        return {k: v for k, v in vars(self).items() if k not in ("_own", "_loop", "turn")}
+        """What is cached holds addresses and views, which no copy can keep."""
+        return {k: v for k, v in vars(self).items() if not hasattr(LaneGroup, k)}
 
     def add(self, run: Run) -> int:
         """Start a run in a free lane, and return the lane."""
         lane = next(lane for lane in range(WIDTH) if lane not in self.runs)
         initial = run.initial()
-        for name, array in zip(self.state._fields, self.state, strict=True):
-            numbers = numbers_of(array)
+        for name, numbers in self._state_numbers.items():
             if self.runs:
                 numbers[..., lane] = initial.get(name, 0)
             else:
                 # Idle lanes compute too. From a copy of the first run they stay in step and finite.
                 numbers[...] = np.asarray(initial.get(name, 0))[..., None]
         p = self.progress
-        numbers_of(p.tally)[:, lane] = list(run.tally.values())
+        self._tally_numbers[:, lane] = list(run.tally.values())
         p.best_x[:, lane], p.anchor[:, lane] = run.best_x, 0
         p.sigmas[: len(run.sigmas), lane] = run.sigmas
         self.scale[0, lane] = run.scale
@@ -131,6 +145,9 @@ class LaneGroup:
         """Draw a lane's next block. Whatever its sampler raises passes through."""
         run, size = self.runs[lane], self.generations * self.population
         if run.stream is None:
+            return
+        if isinstance(run.stream, Draws):
+            run.stream.fill(self._pieces[lane])
             return
         if run.feedback:
             run.feedback(self.spent(lane), float(self.progress.tally["best_f"][lane]))
@@ -165,7 +182,7 @@ class LaneGroup:
         run, p = self.runs[lane], self.progress
         run.pieces.append(p.trace[: int(p.tally["entries"][lane]), :, lane].copy())
         p.tally["entries"][lane] = 0
-        run.tally = dict(zip(run.tally, numbers_of(p.tally)[:, lane].tolist(), strict=True))
+        run.tally = dict(zip(run.tally, self._tally_numbers[:, lane].tolist(), strict=True))
         run.best_x = p.best_x[:, lane].copy()
         run.sigmas = p.sigmas[: int(run.tally["sigma_entries"]), lane].copy()
         return run

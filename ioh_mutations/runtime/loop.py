@@ -6,6 +6,7 @@ from ioh_mutations.numerics.arrays import LaneArray, across, view
 from ioh_mutations.numerics.jit import call, inline, kernel
 from ioh_mutations.numerics.lanes import WIDTH, any_lane, lane_bits
 from ioh_mutations.numerics.packing import unpack
+from ioh_mutations.problems.landscape import evaluate
 from ioh_mutations.runtime.placing import Placing, place
 from ioh_mutations.runtime.referee import (
     RUNNING,
@@ -85,12 +86,12 @@ def _needing_nothing(o: Loop) -> int:
 
 
 @kernel
-def run_block(loop: Any, draws: Floats, generations: int, evaluate: int, landscape: Any) -> int:
+def run_block(loop: Any, draws: Floats, generations: int, function: int, landscape: Any) -> int:
     """A block of generations on a compiled function, which returns f − f_opt."""
     o, p = unpack(loop), view(landscape)
     for generation in range(generations):
         _propose(o, draws, generation)
-        call(evaluate, (p, o.points, o.f))
+        evaluate(function, p, o.points, o.f)
         for k in range(len(o.f)):
             o.f[k] += o.progress.tally.f_opt  # so that values are rounded, and tie, as in ioh
         _accept(o)

@@ -77,6 +77,9 @@ def _repair(b: Placing, x: LaneArray, point: LaneArray) -> Mask:
     """Reflect x, map it to `point`, and return the lanes in which it lay outside the box."""
     outside = b.unit[0] < 0.0
     for i in range(len(x)):
+        if not any_lane((x[i] < b.inner_low[i]) | (x[i] > b.inner_high[i])):
+            point[i] = minimum(maximum(b.origin[i] + b.unit[i] * x[i], b.lower[i]), b.upper[i])
+            continue
         low, high, margin = b.low[i], b.high[i], b.margin[i]
         outside |= (x[i] < low + margin) | (x[i] > high - margin)
         x[i] = y = _fold(x[i], low, high)

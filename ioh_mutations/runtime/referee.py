@@ -73,6 +73,9 @@ class Tally:
     sigma_due: Lanes = 1 - 1e-9  # the evaluation of the next entry; rounding must not delay it
 
 
+_IDLE_TALLY = {name: getattr(Tally, name, 0.0) for name in Tally.__annotations__}
+
+
 class Progress(NamedTuple):
     tally: Any  # a record of `Tally`
     best_x: LaneArray  # [n]
@@ -97,8 +100,7 @@ def new_progress(n: int, block: int) -> Progress:
 
 
 def first_tally(f_opt: float) -> dict[str, float]:
-    tally = {name: getattr(Tally, name, 0.0) for name in Tally.__annotations__}
-    return tally | {"status": RUNNING, "f_opt": f_opt}
+    return _IDLE_TALLY | {"status": RUNNING, "f_opt": f_opt}
 
 
 @helper

@@ -14,7 +14,11 @@ from ioh_mutations.samplers.matching import matched_scale
 from ioh_mutations.samplers.protocol import Floats, Stream, open_stream
 
 _STOPS = {referee.SOLVED: "target", referee.SPENT: "budget", referee.STALLED: "stalled"}
-_COUNTED = ("successes", "repairs", "restarts_")
+_COUNTED = [
+    name
+    for name in referee.Tally.__annotations__
+    if name.startswith(("successes", "repairs", "restarts_"))
+]
 
 
 @dataclass(frozen=True)
@@ -98,7 +102,7 @@ class Run:
     @property
     def counts(self) -> dict[str, int]:
         """The columns `tables.COUNTS`."""
-        return {key: int(count) for key, count in self.tally.items() if key.startswith(_COUNTED)}
+        return {key: int(self.tally[key]) for key in _COUNTED}
 
     @property
     def best_f(self) -> float:

@@ -63,6 +63,11 @@ def _draw(kind: int, state: LaneArray, out: LaneArray) -> None:
             _to_quantiles(kind, pieces[k])
 
 
+def pieces_for(count: int) -> tuple[int, int, int]:
+    """The shape of the fewest whole pieces that hold so many numbers."""
+    return -(-count // (_PIECE * WIDTH)), _PIECE, WIDTH
+
+
 class Draws:
     """One run's stream, from a compiled generator that `rng` seeds."""
 
@@ -70,16 +75,19 @@ class Draws:
         self.kind, self.n, self.state = _NAMES.index(name), n, random_state(rng, WIDTH)
 
     def draw(self, size: int) -> Floats:
-        count = size * self.n
-        out = np.empty((-(-count // (_PIECE * WIDTH)), _PIECE, WIDTH))
+        out = np.empty(pieces_for(size * self.n))
+        self.fill(out)
+        return out.ravel()[: size * self.n].reshape(size, self.n)
+
+    def fill(self, out: Floats) -> None:
+        """Draw into an array of the shape `pieces_for(count)`. A draw is its first numbers."""
         _draw(self.kind, self.state, out)
-        return out.ravel()[:count].reshape(size, self.n)
 
 
 def quantile(name: str, p: ArrayLike) -> Floats:
     """The inverse of one coordinate's distribution function; NaN outside [0, 1]."""
     p = np.asarray(p, dtype=np.float64)
-    values = np.empty((-(-p.size // (_PIECE * WIDTH)), _PIECE, WIDTH))
+    values = np.empty(pieces_for(p.size))
     values.ravel()[p.size :] = 0.5
     q = values.ravel()[: p.size].reshape(p.shape)
     q[...] = p

@@ -7,8 +7,8 @@ import numpy as np
 
 from ioh_mutations.errors import positive_number, whole_number
 from ioh_mutations.limits import MAX_POPULATION, TINY
-from ioh_mutations.numerics.arrays import LaneArray, lane_array, lane_record, pick
-from ioh_mutations.numerics.elementary import exp
+from ioh_mutations.numerics.arrays import LaneArray, lane_array, lane_record, part, pick
+from ioh_mutations.numerics.elementary import take_exps
 from ioh_mutations.numerics.jit import inline, kernel
 from ioh_mutations.numerics.lanes import Lanes, any_lane, maximum, minimum, where
 from ioh_mutations.numerics.linear import argsort
@@ -52,9 +52,13 @@ def ask(c: SigmaSAConstants, s: SigmaSAState, z: LaneArray, x: LaneArray) -> Non
     n = len(s.m)
     fill_normal(s.generator, s.noise)
     for k in range(len(x)):
-        shared = c.tau * s.noise[k * (n + 1) + n]
+        noise = part(s.noise, k * (n + 1), n + 1)
+        shared = c.tau * noise[n]
         for i in range(n):
-            s.sigmas[k, i] = s.sigma[i] * exp(c.tau_i * s.noise[k * (n + 1) + i] + shared)
+            noise[i] = c.tau_i * noise[i] + shared
+        take_exps(part(noise, 0, n))
+        for i in range(n):
+            s.sigmas[k, i] = s.sigma[i] * noise[i]
             x[k, i] = s.m[i] + s.sigmas[k, i] * z[k, i]
 
 

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ioh_mutations import problems, strategies
-from ioh_mutations.runtime.engines import Failure, Job, Outcome, run_jobs
+from ioh_mutations.runtime.engines import run_jobs
+from ioh_mutations.runtime.jobs import Failure, Job, Outcome
 from ioh_mutations.samplers.protocol import Floats
 
 _POPULATION = 10

@@ -13,6 +13,7 @@ from itertools import product
 from ioh_mutations.campaign import runner, schedule
 from ioh_mutations.campaign.plan import make_plan
 from ioh_mutations.runtime import engines
+from ioh_mutations.runtime.jobs import Job
 from ioh_mutations.store import files, writer
 
 WATCHED = {files.__file__, writer.__file__}
@@ -44,7 +45,7 @@ plan = make_plan(
     dims="2,3",
     budget=20,
 )
-jobs = [engines.Job(sampler, 1, 0) for sampler in plan.samplers]
+jobs = [Job(sampler, 1, 0) for sampler in plan.samplers]
 for strategy, family in product(plan.strategies, plan.families):
     list(engines.run_jobs(strategy, family, 2, jobs, budget=9))
 runner._SECONDS_BETWEEN_WRITES = 0

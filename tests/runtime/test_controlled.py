@@ -8,7 +8,8 @@ from scipy import integrate, stats
 
 import ioh_mutations as im
 from ioh_mutations.problems import family
-from ioh_mutations.runtime.engines import Job, run_jobs
+from ioh_mutations.runtime.engines import run_jobs
+from ioh_mutations.runtime.jobs import Job
 from ioh_mutations.samplers import BASELINE_NAMES
 from ioh_mutations.samplers.matching import matched_scale
 from ioh_mutations.strategies import strategy

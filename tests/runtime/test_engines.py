@@ -7,7 +7,8 @@ from scipy import stats
 import ioh_mutations as im
 from ioh_mutations.problems import family
 from ioh_mutations.problems.bbob.family import BBOBFunction
-from ioh_mutations.runtime.engines import Failure, Job, run_jobs
+from ioh_mutations.runtime.engines import run_jobs
+from ioh_mutations.runtime.jobs import Failure, Job
 from ioh_mutations.samplers import BASELINE_NAMES
 from ioh_mutations.strategies import strategy
 

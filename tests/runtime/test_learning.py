@@ -6,7 +6,8 @@ import pytest
 
 import ioh_mutations as im
 from ioh_mutations.problems import family
-from ioh_mutations.runtime.engines import Failure, Job, run_jobs
+from ioh_mutations.runtime.engines import run_jobs
+from ioh_mutations.runtime.jobs import Failure, Job
 from ioh_mutations.strategies import strategy
 
 EVENTS = []

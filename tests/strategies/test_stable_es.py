@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import ioh_mutations as im
-from ioh_mutations.runtime.engines import Job, Outcome, run_jobs
+from ioh_mutations.runtime.engines import run_jobs
+from ioh_mutations.runtime.jobs import Job, Outcome
 from ioh_mutations.strategies import strategy
 from tests.strategies.spectral.reference import circle, fitted, psi, steps_of, unit_vectors
 

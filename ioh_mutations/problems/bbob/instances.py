@@ -1,7 +1,7 @@
 """The optimum, rotations and scalings of each BBOB instance, and the kernel that takes them."""
 
 import math
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,18 +16,20 @@ def _product(a: Floats, b: Floats) -> Floats:
     return np.einsum("ij,j...->i...", a, b)
 
 
+@lru_cache(maxsize=8)
+def _vectors(n: int) -> tuple[Any, ...]:
+    """What all instances share: i/(n − 1), ones, the first axis and Rosenbrock's stretch."""
+    axes, ones = np.arange(n), np.ones(n)
+    return axes / (n - 1), ones, axes == 0, ones * max(1, math.sqrt(n) / 8)
+
+
 class _Draws:
     """What the definition draws for one instance, under its own symbols."""
 
     def __init__(self, function: int, instance: int, n: int, spread: int) -> None:
         self.n, self.spread = n, spread
         self.seed = function - (function in (4, 18)) + 10_000 * instance
-        self.ramp = np.arange(n) / (n - 1)
-
-    def x_opt(self, offset: int = 0) -> Floats:
-        steps = np.floor(1e4 * legacy_random.uniform(self.n, self.seed + offset))
-        x = 2 * self.spread * steps / 1e4 - self.spread
-        return np.where(x == 0, -1e-5, x)
+        self.ramp = _vectors(n)[0]
 
     @cached_property
     def r(self) -> Floats:
@@ -68,9 +70,8 @@ def bbob(function: int, instance: int, n: int, spread: int = 4) -> tuple[Any, Pa
     Optima are drawn within ±`spread`, which is 4 in BBOB and 5 in SBOX.
     """
     d = _Draws(function, instance, n, spread)
-    ones, first_axis = np.ones(n), np.arange(n) == 0
-    stretch = ones * max(1, math.sqrt(n) / 8)
-    p = {"shift": d.x_opt(1_000_000 if function == 12 else 0)}
+    _, ones, first_axis, stretch = _vectors(n)
+    p = {"shift": legacy_random.optimum(n, d.seed + (1_000_000 if function == 12 else 0), spread)}
     match function:
         case 1:
             return unimodal.quadratic, p | {"weights": ones}

@@ -32,6 +32,20 @@ def uniform(count: int, seed: int) -> Floats:
 
 
 @kernel
+def _fill_optimum(seed: int, spread: int, table: Floats, out: Floats) -> None:
+    _fill_uniform(seed, table, out)
+    for i in range(len(out)):
+        out[i] = 2 * spread * np.floor(1e4 * out[i]) / 1e4 - spread or -1e-5
+
+
+def optimum(n: int, seed: int, spread: int) -> Floats:
+    """A point of a grid of 10⁴ steps over ±`spread`, with no coordinate at zero."""
+    out = np.empty(n)
+    _fill_optimum(seed, spread, np.empty(32), out)
+    return out
+
+
+@kernel
 def _fill_normal(u: Floats, out: Floats) -> None:
     """With the C library's functions, as in ioh: a rotation magnifies any other last digit."""
     for i in range(len(out)):

@@ -57,8 +57,8 @@ def plain_rastrigin(p: Landscape, x: LaneArray, f: LaneArray) -> None:
 def rastrigin(p: Landscape, x: LaneArray, f: LaneArray) -> None:
     """f3, and rotated, f15."""
     z = mapped(p, x) if len(p.first) else shifted(p, x)
-    oscillate(z, p.w)
-    make_asymmetric(z, p.ramp, p.w)
+    oscillate(z)
+    make_asymmetric(z, p.ramp)
     if len(p.second):
         multiply(p.second, z, p.u)
     else:
@@ -72,7 +72,7 @@ def rastrigin(p: Landscape, x: LaneArray, f: LaneArray) -> None:
 def bueche_rastrigin(p: Landscape, x: LaneArray, f: LaneArray) -> None:
     """f4."""
     z = shifted(p, x)
-    oscillate(z, p.w)
+    oscillate(z)
     for k in range(len(z)):
         for i in range(z.shape[1]):
             z[k, i] *= p.weights[i] * where(z[k, i] > 0.0, 1.0 if i & 1 else 10.0, 1.0)
@@ -87,7 +87,7 @@ def weierstrass(p: Landscape, x: LaneArray, f: LaneArray) -> None:
     six waves start from a sine of their own.
     """
     z = mapped(p, x)
-    oscillate(z, p.w)
+    oscillate(z)
     multiply(p.second, z, p.u)
     for k in range(len(z)):
         total = splat(0.0)
@@ -106,7 +106,7 @@ def weierstrass(p: Landscape, x: LaneArray, f: LaneArray) -> None:
 def schaffers(p: Landscape, x: LaneArray, f: LaneArray) -> None:
     """f17 and f18."""
     z = mapped(p, x)
-    make_asymmetric(z, p.ramp, p.w)
+    make_asymmetric(z, p.ramp)
     multiply(p.second, z, p.u)
     terms = z.shape[1] - 1
     for k in range(len(z)):

@@ -5,8 +5,16 @@ The definitions are those of Hansen, Finck, Ros and Auger (2009), INRIA report R
 
 import numpy as np
 
-from ioh_mutations.numerics.arrays import LaneArray, flat
-from ioh_mutations.numerics.elementary import exp, exp_near_zero, log, sin_pi
+from ioh_mutations.numerics.arrays import SPARE, LaneArray, flat, part, spare_row
+from ioh_mutations.numerics.elementary import (
+    exp_near_zero,
+    finish_exp,
+    finish_log,
+    log,
+    reduce_exp,
+    reduce_log,
+    sin_pi,
+)
 from ioh_mutations.numerics.jit import helper, inline
 from ioh_mutations.numerics.lanes import Lanes, fabs, sqrt, where
 from ioh_mutations.numerics.linear import multiply
@@ -42,24 +50,33 @@ def t_osz(x: Lanes) -> Lanes:
 
 # These two go stage by stage: the processor overlaps the turns of a short loop, not of a long one.
 @helper
-def oscillate(points: LaneArray, room: LaneArray) -> None:
+def oscillate(points: LaneArray) -> None:
     """T_osz in place."""
-    z, t = flat(points), flat(room)
-    for i in range(len(z)):
-        t[i] = log(fabs(z[i]))
-    for i in range(len(z)):
-        t[i] = _waves(z[i], t[i])
-    for i in range(len(z)):
-        z[i] *= exp_near_zero(0.049 * t[i])
+    k, t = spare_row(), spare_row()
+    for start in range(0, len(flat(points)), SPARE):
+        z = part(flat(points), start, SPARE)
+        for i in range(len(z)):
+            k[i], t[i] = reduce_log(fabs(z[i]))
+        for i in range(len(z)):
+            t[i] = finish_log(k[i], t[i])
+        for i in range(len(z)):
+            t[i] = _waves(z[i], t[i])
+        for i in range(len(z)):
+            z[i] *= exp_near_zero(0.049 * t[i])
 
 
 @helper
-def make_asymmetric(points: LaneArray, ramp: LaneArray, room: LaneArray) -> None:
+def make_asymmetric(points: LaneArray, ramp: LaneArray) -> None:
     """T_asy in place, where `ramp[i]` is β·i/(n − 1)."""
-    for k in range(len(points)):
-        for i in range(len(ramp)):
-            x = fabs(points[k, i])
-            room[k, i] = ramp[i] * sqrt(x) * log(x)
-    z, t = flat(points), flat(room)
-    for i in range(len(z)):
-        z[i] *= where(z[i] > 0.0, exp(t[i]), 1.0)
+    k, t = spare_row(), spare_row()
+    for point in range(len(points)):
+        for start in range(0, len(ramp), SPARE):
+            z = part(points[point], start, SPARE)
+            for i in range(len(z)):
+                k[i], t[i] = reduce_log(fabs(z[i]))
+            for i in range(len(z)):
+                t[i] = ramp[start + i] * sqrt(fabs(z[i])) * finish_log(k[i], t[i])
+            for i in range(len(z)):
+                k[i], t[i] = reduce_exp(t[i])
+            for i in range(len(z)):
+                z[i] *= where(z[i] > 0.0, finish_exp(k[i], t[i]), 1.0)

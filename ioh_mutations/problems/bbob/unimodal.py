@@ -42,7 +42,7 @@ def quadratic(p: Landscape, x: LaneArray, f: LaneArray) -> None:
 def ellipsoid(p: Landscape, x: LaneArray, f: LaneArray) -> None:
     """f2, f10 and the discus f11."""
     z = _mapped_if_rotated(p, x)
-    oscillate(z, p.w)
+    oscillate(z)
     _weighted_squares(z, p.weights, f)
 
 
@@ -102,7 +102,7 @@ def rosenbrock(p: Landscape, x: LaneArray, f: LaneArray) -> None:
 def bent_cigar(p: Landscape, x: LaneArray, f: LaneArray) -> None:
     """f12."""
     z = mapped(p, x)
-    make_asymmetric(z, p.ramp, p.w)
+    make_asymmetric(z, p.ramp)
     multiply(p.first, z, p.u)
     _weighted_squares(p.u, p.weights, f)
 

@@ -16,10 +16,10 @@ from ioh_mutations.limits import FAR
 from ioh_mutations.problems.families import Family
 from ioh_mutations.problems.objectives import TARGET, Objective, of_ioh
 from ioh_mutations.problems.wrapped import Problem
-from ioh_mutations.runtime.engines import Failure, Job, Outcome
 from ioh_mutations.runtime.external.drawing import Drawing
 from ioh_mutations.runtime.external.interface import ExternalStrategy, Task
 from ioh_mutations.runtime.external.scoring import Score
+from ioh_mutations.runtime.jobs import Failure, Job, Outcome
 from ioh_mutations.samplers.matching import matched_scale
 from ioh_mutations.usercode.unwinding import Unwinding
 

@@ -8,17 +8,17 @@ import numpy as np
 import pytest
 
 from ioh_mutations.numerics.arrays import lane_array, view
-from ioh_mutations.numerics.jit import address, call
+from ioh_mutations.numerics.jit import address
 from ioh_mutations.numerics.lanes import WIDTH
 from ioh_mutations.problems import family
-from ioh_mutations.problems.landscape import load_instance, new_landscape
+from ioh_mutations.problems.landscape import evaluate, load_instance, new_landscape
 
 INSTANCES = [*range(1, 16), 16, 33, 50, 51, 77, 100, 1000, 32_768, 65_535]
 
 
 @numba.njit
 def _evaluate(location, *arguments):
-    call(location, view(arguments))
+    evaluate(location, *view(arguments))
 
 
 def compiled_values(of, instances, points):

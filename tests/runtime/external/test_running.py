@@ -11,9 +11,10 @@ import pytest
 
 import ioh_mutations as im
 from ioh_mutations.problems import family
-from ioh_mutations.runtime.engines import Failure, Job, run_jobs
+from ioh_mutations.runtime.engines import run_jobs
 from ioh_mutations.runtime.external import drawing
 from ioh_mutations.runtime.external.running import run_external_jobs
+from ioh_mutations.runtime.jobs import Failure, Job
 from ioh_mutations.strategies import strategy as look_up
 
 

@@ -1,0 +1,129 @@
+"""A job before and after its run: how it is set up, and how its result is checked."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import repeat
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ioh_mutations.problems.families import Family
+from ioh_mutations.problems.landscape import Parameters
+from ioh_mutations.problems.objectives import Objective, of_ioh
+from ioh_mutations.runtime.interface import Strategy
+from ioh_mutations.runtime.run import Run
+from ioh_mutations.samplers.protocol import Floats
+
+# Users' code may also call sys.exit, which must not end the other runs.
+USERS_ERRORS = (Exception, SystemExit)
+_MOST_TOGETHER = 48  # jobs that are set up at once
+_MOST_NUMBERS = 100_000  # their count times the size of a matrix: an instance in 640-D takes 20 MB
+
+
+@dataclass(frozen=True)
+class Job:
+    sampler: Any
+    instance: int
+    seed: int
+
+
+@dataclass(eq=False)
+class Outcome:
+    """A finished run, with the meanings of `tables.RUNS`."""
+
+    evaluations: int
+    stop: str | None
+    restarts: int
+    rho: float | None
+    f_opt: float
+    precision: float
+    best_x: Floats | None
+    trace_evaluations: NDArray[np.int64]
+    trace_precision: Floats
+    scale: float | None = None
+    trace_sigma: NDArray[np.float32] | None = None
+    counts: dict[str, int] = field(default_factory=dict)  # by the names of `tables.COUNTS`
+
+
+@dataclass(frozen=True)
+class Failure:
+    error: str
+
+    @staticmethod
+    def of(error: BaseException) -> "Failure":
+        return Failure(f"{type(error).__name__}: {error}")
+
+
+class Instance(NamedTuple):
+    family: Family
+    problem: Any
+    objective: Objective
+    compiled: tuple[Any, Parameters] | None  # its kernel and data, on the compiled engine
+
+
+class Entry(NamedTuple):
+    """A job that is ready for a lane."""
+
+    number: int  # among the jobs
+    instance: Instance
+    run: Run
+
+
+def _instances(family: Family, numbers: list[int], n: int, engine: str) -> dict[int, Instance]:
+    problems = [family.problem(number, n) for number in numbers]
+    objectives = list(map(of_ioh, problems))
+    compiled = [family.compiled(k, n) if engine == "compiled" else None for k in numbers]
+    made = map(Instance, repeat(family), problems, objectives, compiled)
+    return dict(zip(numbers, made, strict=True))
+
+
+def set_up(
+    strategy: Strategy,
+    family: Family,
+    n: int,
+    jobs: Sequence[Job],
+    engine: str,
+    failed: list[tuple[int, Failure]],
+) -> Iterator[Entry]:
+    """Prepare the jobs as they are asked for. Those that fail are added to `failed`.
+
+    Each step is done for many jobs in a row. Its code then stays in the processor's cache, which
+    matters in 2-D: setting up is as dear as running there.
+    """
+    together = min(max(_MOST_NUMBERS // n**2, 1), _MOST_TOGETHER)
+    instances: dict[int, Instance] = {}
+    frame = None  # the instances of a family share their box
+    for first in range(0, len(jobs), together):
+        some, entries = jobs[first : first + together], []
+        numbers = dict.fromkeys(job.instance for job in some)
+        instances = {k: instances[k] for k in numbers if k in instances}
+        instances |= _instances(family, [k for k in numbers if k not in instances], n, engine)
+        generators = [np.random.Generator(np.random.SFC64(job.seed)) for job in some]
+        for number, (job, rng) in enumerate(zip(some, generators, strict=True), first):
+            instance = instances[job.instance]
+            frame = frame or strategy.frame(instance.objective)
+            try:
+                run = Run(strategy, job.sampler, rng, instance.objective, frame)
+            except USERS_ERRORS as error:
+                failed.append((number, Failure.of(error)))
+            else:
+                entries.append(Entry(number, instance, run))
+        yield from entries
+
+
+def judged(run: Run, instance: Instance) -> Outcome | Failure:
+    """The outcome, unless ioh disagrees with the compiled function about the best point."""
+    found = run.best_f < math.inf
+    if found and instance.compiled:
+        truth = instance.problem(run.best_x.tolist())
+        if not abs(run.best_f - truth) <= instance.family.tolerance(truth - run.f_opt):
+            return Failure(f"ioh gives {truth!r} for the best point, not {run.best_f!r}")
+    if run.best_f < run.f_opt - 1e-8:
+        return Failure(f"found the value {run.best_f!r}, below the stated optimum {run.f_opt!r}")
+    best_x = run.best_x if found else None
+    return Outcome(
+        run.evaluations, run.stop, run.restarts, run.rho, run.f_opt, run.precision, best_x,
+        *run.trace(), run.scale, run.sigma_trace(), run.counts,
+    )  # fmt: skip

@@ -14,8 +14,15 @@ from ioh_mutations.tables import IDENTITY
 
 def test_they_are_small_and_fit_the_default_comparison():
     assert sum(path.stat().st_size for path in baselines.FOLDER.rglob("*.*")) < 23_000_000
-    assert set(baselines.fitting(make_plan().settings)) == {2, 3, 5, 10, 20, 40}
-    assert set(baselines.fitting(make_plan(protocol="controlled").settings)) == {2, 3, 5, 10, 20}
+    for protocol in PROTOCOLS:
+        assert set(baselines.fitting(make_plan(protocol=protocol).settings)) == {
+            2,
+            3,
+            5,
+            10,
+            20,
+            40,
+        }
 
 
 @pytest.mark.parametrize(
@@ -24,8 +31,9 @@ def test_they_are_small_and_fit_the_default_comparison():
 def test_each_dimension_holds_what_it_says(protocol, dimension):
     runs = baselines.read([dimension], protocol=protocol)
     said = baselines.descriptions(protocol)[dimension]
-    assert (said["instances"], set(runs["instance"])) == ("1-100", set(range(1, 101)))
-    assert runs.height == runs.n_unique(IDENTITY) == 4 * 6 * 24 * 100
+    last = 15 if (protocol, dimension) == ("controlled", 40) else 100
+    assert (said["instances"], set(runs["instance"])) == (f"1-{last}", set(range(1, last + 1)))
+    assert runs.height == runs.n_unique(IDENTITY) == 4 * 6 * 24 * last
     assert runs["successes"].null_count() == (runs.height if protocol == "paper" else 0)
     assert set(runs["budget"]) == {said["settings"]["budget"] * dimension}
     # An area is the mean of a rising curve, so it lies between the curve's ends.

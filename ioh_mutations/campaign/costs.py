@@ -99,8 +99,8 @@ def _array_bytes(strategy: Strategy, family: Family, n: int) -> float:
     known = _STATE_BYTES.setdefault(strategy, {})
     if n not in known:
         known[n] = _state_bytes(strategy, n)
-    # A generation is held as draws, steps and points, and the function works on copies of it.
-    numbers = 6 * strategy.population(n) * n + _MATRICES.get(_bbob_id(family), 1) * n**2
+    # A generation is held as draws, as steps, and as points in up to three forms.
+    numbers = 5 * strategy.population(n) * n + _MATRICES.get(_bbob_id(family), 1) * n**2
     return known[n] + _LANE_BYTES * numbers
 
 

@@ -12,10 +12,13 @@ from typing import Any, TypeAlias
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
 WIDTH = 8
+AVX_512 = "+avx512f" in get_host_cpu_features()
+_AVX_ALONE = "+avx" in get_host_cpu_features() and not AVX_512
 
 # These exist in compiled code alone, so the annotations only inform the reader.
 Lanes: TypeAlias = Any
@@ -153,10 +156,10 @@ highest = _unary(
 
 
 def _blend(builder: Any, *operands: Any) -> Any:
-    # The fence is no instruction. Without it `a[i] = where(…, a[i])` becomes a masked store,
-    # which takes a Zen 2 many times as long as a blend and a plain store.
     chosen = builder.select(*operands)
-    return _llvm(builder, "arithmetic.fence", chosen.type, chosen)
+    # The fence is no instruction. Without it `a[i] = where(…, a[i])` becomes AVX's masked store,
+    # which takes a Zen 2 many times as long as a blend and a plain store.
+    return _llvm(builder, "arithmetic.fence", chosen.type, chosen) if _AVX_ALONE else chosen
 
 
 @intrinsic

@@ -1,14 +1,12 @@
 """Products and sorting in lanes. Each lane has its own matrix and its own order."""
 
-from numba.core.codegen import get_host_cpu_features
-
 from ioh_mutations.numerics.arrays import LaneArray
 from ioh_mutations.numerics.jit import helper, inline
-from ioh_mutations.numerics.lanes import WIDTH, Lanes, in_lane, ones_where, splat, to_bits
+from ioh_mutations.numerics.lanes import AVX_512, WIDTH, Lanes, in_lane, ones_where, splat, to_bits
 
 # AVX-512's registers hold 32 vectors and AVX2's only 8, where two rows' sums would spill to memory.
 # The products are the same either way.
-_TILE_ROWS = 2 if "+avx512f" in get_host_cpu_features() else 1
+_TILE_ROWS = 2 if AVX_512 else 1
 # Points that are left over get their sums in another order, so split points only at its multiples.
 TILE_POINTS = 5
 

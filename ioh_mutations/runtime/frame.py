@@ -26,6 +26,7 @@ class Frame:
     unit: Floats
     margin: Floats | None  # of the repair, in the strategy's units; None for the penalty
     absolute: bool  # limits on σ are the paper's numbers, whatever the box
+    # What `from_problem` has found: the runs of a batch mostly share their start.
     _starts: dict[bytes, Floats] = field(default_factory=dict, init=False, repr=False)
 
     @staticmethod

@@ -7,7 +7,7 @@ import numpy as np
 
 from ioh_mutations.errors import positive_number, whole_number
 from ioh_mutations.limits import MAX_POPULATION, TINY
-from ioh_mutations.numerics.arrays import LaneArray, lane_array, lane_record, part, pick
+from ioh_mutations.numerics.arrays import LaneArray, lane_array, lane_record, pick
 from ioh_mutations.numerics.elementary import take_exps
 from ioh_mutations.numerics.jit import inline, kernel
 from ioh_mutations.numerics.lanes import Lanes, any_lane, maximum, minimum, where
@@ -52,13 +52,12 @@ def ask(c: SigmaSAConstants, s: SigmaSAState, z: LaneArray, x: LaneArray) -> Non
     n = len(s.m)
     fill_normal(s.generator, s.noise)
     for k in range(len(x)):
-        noise = part(s.noise, k * (n + 1), n + 1)
-        shared = c.tau * noise[n]
+        shared = c.tau * s.noise[k * (n + 1) + n]
         for i in range(n):
-            noise[i] = c.tau_i * noise[i] + shared
-        take_exps(part(noise, 0, n))
+            s.sigmas[k, i] = c.tau_i * s.noise[k * (n + 1) + i] + shared
+        take_exps(s.sigmas[k])
         for i in range(n):
-            s.sigmas[k, i] = s.sigma[i] * noise[i]
+            s.sigmas[k, i] *= s.sigma[i]
             x[k, i] = s.m[i] + s.sigmas[k, i] * z[k, i]
 
 

@@ -6,11 +6,11 @@ from hypothesis import strategies as st
 from scipy import special
 
 from ioh_mutations.numerics import elementary, linear
-from ioh_mutations.numerics.arrays import lane_array, view
+from ioh_mutations.numerics.arrays import SPARE, lane_array, view
 from ioh_mutations.numerics.eigen import WORK_ROWS, eigh
-from ioh_mutations.numerics.lanes import WIDTH, lane_bits
+from ioh_mutations.numerics.lanes import WIDTH, lane_bits, where
 from ioh_mutations.numerics.linear import argsort, multiply
-from ioh_mutations.numerics.random import fill_uniform, random_state
+from ioh_mutations.numerics.random import fill_normal, fill_uniform, random_state
 
 
 def apply(function, x):
@@ -40,6 +40,17 @@ def run_argsort(values, order):
     argsort(view(values), len(values), view(order))
 
 
+@numba.njit
+def run_take_exps(row):
+    elementary.take_exps(view(row))
+
+
+@numba.njit
+def uniform_and_normal(state, copy, uniform, normal):
+    fill_uniform(view(state), view(uniform))
+    fill_normal(view(copy), view(normal))
+
+
 def decompose(matrices):
     n = len(matrices[0])
     values, vectors = lane_array(n), lane_array(n, n)
@@ -60,6 +71,28 @@ def test_log_and_exp_keep_their_stated_error():
     np.testing.assert_allclose(apply(elementary.log, x), np.log(x), rtol=1e-15)
     x = np.concatenate([rng.uniform(-708, 709, 80_000), rng.normal(size=80_000)])
     np.testing.assert_allclose(apply(elementary.exp, x), np.exp(x), rtol=1e-15)
+
+
+@pytest.mark.parametrize("count", [0, 1, SPARE, 2 * SPARE + 3])
+def test_a_row_of_exponentials_ends_where_it_should(count):
+    x = np.random.default_rng(count).normal(size=(count + 1, WIDTH))
+    row = x.copy()
+    run_take_exps(row[:count])
+    np.testing.assert_allclose(row[:count], np.exp(x[:count]), rtol=1e-15)
+    np.testing.assert_array_equal(row[count], x[count])
+
+
+def test_where_stores_without_a_mask():
+    @numba.njit
+    def keep_better(best, new):
+        a, b = view(best), view(new)
+        a[0] = where(b[1] < b[2], b[0], a[0])
+
+    best, new = lane_array(1, fill=9), lane_array(3, fill=[1, 0, 0])
+    new[2, :3] = 1
+    keep_better(best, new)
+    assert best[0].tolist() == [1, 1, 1, 9, 9, 9, 9, 9]
+    assert "vmaskmov" not in keep_better.inspect_asm(keep_better.signatures[0])
 
 
 def test_exp_saturates():
@@ -91,6 +124,23 @@ def test_generator_is_xoshiro256_plus_plus():
             s[target] ^= s[source]
         s[2], s[3] = s[2] ^ carry, rotate(s[3], 45)
     assert state[:, 3].tolist() == s
+
+
+@pytest.mark.parametrize("kind", [np.random.SFC64, np.random.PCG64, np.random.MT19937])
+def test_any_generator_seeds_whole_words(kind):
+    ours, numpys = (np.random.Generator(kind(7)) for _ in range(2))
+    words = numpys.integers(1, 2**64, (4, WIDTH), dtype=np.uint64)
+    np.testing.assert_array_equal(random_state(ours, WIDTH), words)
+    assert ours.random() == numpys.random()
+
+
+@pytest.mark.parametrize("count", [2, 2 * SPARE, 4 * SPARE + 6])
+def test_normal_numbers_are_box_and_mullers(count):
+    state = random_state(np.random.default_rng(0), WIDTH)
+    u, z = lane_array(count), lane_array(count)
+    uniform_and_normal(state, state.copy(), u, z)
+    points = np.sqrt(-2 * np.log(u[::2])) * np.exp(2j * np.pi * u[1::2])
+    np.testing.assert_allclose(z[::2] + 1j * z[1::2], points, rtol=1e-14)
 
 
 @given(st.integers(1, 13), st.integers(1, 13), st.integers(0, 999))

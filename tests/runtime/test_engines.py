@@ -7,6 +7,7 @@ from scipy import stats
 import ioh_mutations as im
 from ioh_mutations.problems import family
 from ioh_mutations.problems.bbob.family import BBOBFunction
+from ioh_mutations.problems.objectives import of_ioh
 from ioh_mutations.runtime.engines import run_jobs
 from ioh_mutations.runtime.jobs import Failure, Job
 from ioh_mutations.samplers import BASELINE_NAMES
@@ -40,6 +41,41 @@ def test_a_run_does_not_depend_on_its_neighbours(name, function, n):
     alone = run(name, function, n, selected[11:12], budget=9000)
     for one, other in zip([*together, together[11]], [*backwards, *alone], strict=True):
         np.testing.assert_equal(vars(one), vars(other))
+
+
+@pytest.mark.parametrize("name", PAPER)
+def test_drawing_in_place_gives_the_samplers_own_stream(name):
+    def hidden(sampler):
+        return SimpleNamespace(
+            start=lambda *arguments: SimpleNamespace(draw=sampler.start(*arguments).draw),
+            expected_norm=sampler.expected_norm,
+        )
+
+    selected = jobs(6)
+    copied = [Job(hidden(job.sampler), job.instance, job.seed) for job in selected]
+    for one, other in zip(run(name, 3, 7, selected), run(name, 3, 7, copied), strict=True):
+        np.testing.assert_equal(vars(one), vars(other))
+
+
+def test_jobs_keep_their_numbers_and_instances_from_group_to_group():
+    selected = [Job(im.sampler("gaussian"), 1 + k // 5, k) for k in range(110)]
+    selected[60] = Job(SimpleNamespace(start=lambda *_: 1 / 0), 13, 60)
+    together = run("one-plus-one", 10, 2, selected, budget=200)
+    assert [k for k, result in enumerate(together) if isinstance(result, Failure)] == [60]
+    for k in (0, 47, 48, 50, 61, 109):
+        (alone,) = run("one-plus-one", 10, 2, selected[k : k + 1], budget=200)
+        np.testing.assert_equal(vars(alone), vars(together[k]))
+
+
+def test_changing_a_start_or_a_box_changes_no_later_one():
+    def start_and_box():
+        objective = of_ioh(family(1).problem(1, 2))
+        return objective.x0, objective.lower, objective.upper, frame.from_problem(np.zeros(2))
+
+    frame = strategy("cma").frame(of_ioh(family(1).problem(1, 2)))
+    for vector in start_and_box():
+        vector += 1
+    np.testing.assert_array_equal(start_and_box(), [[0, 0], [-5, -5], [5, 5], [0, 0]])
 
 
 @pytest.mark.parametrize("name", PAPER)

@@ -78,11 +78,16 @@ def row(*cells: object) -> None:
 
 
 def beside_modcma() -> None:
+    """Each side three times, in turns, and the quickest: a shared machine slows down in spells."""
     row("n", "Strategy", "modcma, ns", "controlled, ns", "Gain", "ioh engine, ns", "Gain")
     gains = []
     for n in CELLS:
         for strategy in STRATEGIES:
-            peer, fast = theirs(peers.modcma, strategy, n), ours(strategy, n, **CONTROLLED)
+            rounds = [
+                (theirs(peers.modcma, strategy, n), ours(strategy, n, **CONTROLLED))
+                for _ in range(3)
+            ]
+            peer, fast = np.min(rounds, axis=0)
             slow = ours(strategy, n, engine="ioh", budget=4000 // n, instances="1-8", **CONTROLLED)
             gains.append(peer / fast)
             row(n, strategy, peer, fast, f"{peer / fast:.1f}", slow, f"{peer / slow:.1f}")

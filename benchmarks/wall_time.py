@@ -43,10 +43,13 @@ def main(functions: str = "3,8,13,18,23", instances: str = "1-4") -> None:
     """The default is a function from the middle of each of BBOB's five groups."""
     flags = "--functions", functions, "--instances", instances
     ours("--functions", functions, "--instances", "1", "--dims", "2")  # compile first
-    early, full, peer = ours(*flags), ours(*flags, "--no-early-stop"), theirs(functions, instances)
+    # Ours is short enough to fall into a slow or a fast spell, so it runs before and after.
+    before, peer, after = ours(*flags), theirs(functions, instances), ours(*flags)
     print(f"modcma: {peer:.1f} s")
-    print(f"ours: {early:.1f} s, gain {peer / early:.1f}")
-    print(f"ours without early stopping: {full:.1f} s, gain {peer / full:.1f}")
+    print(f"ours: {before:.1f} s and {after:.1f} s, gain {2 * peer / (before + after):.1f}")
+    for more in ("--no-early-stop", "--protocol=controlled"):
+        seconds = ours(*flags, more)
+        print(f"ours with {more}: {seconds:.1f} s, gain {peer / seconds:.1f}", flush=True)
 
 
 if __name__ == "__main__":

@@ -156,11 +156,15 @@ def _depth(peak: LaneArray, z: LaneArray, bound: Lanes) -> Lanes:
     """−log of a peak's height at z, or as much of that sum as puts every lane above `bound`."""
     n = len(z)
     depth = peak[2 * n]
-    for i in range(n):
+    for i in range(0, n - 3, 4):
+        for j in range(4):
+            distance = peak[2 * (i + j)] * z[i + j] - peak[2 * (i + j) + 1]
+            depth += distance * distance
+        if not any_lane(depth < bound):
+            return depth
+    for i in range(n & ~3, n):
         distance = peak[2 * i] * z[i] - peak[2 * i + 1]
         depth += distance * distance
-        if i & 3 == 3 and not any_lane(depth < bound):
-            break
     return depth
 
 
@@ -172,17 +176,17 @@ def gallagher(p: Landscape, x: LaneArray, f: LaneArray) -> None:
     Row 0 repeats the peak that won last, whose depth rules out most others after a few axes.
     """
     multiply(p.first, x, p.v)
-    leader = p.peaks[0]
+    leader, last = p.peaks[0], len(x) - 1
     for k in range(len(x)):
-        least = _depth(leader, p.v[k], splat(math.inf))
-        for j in range(1, len(p.peaks)):
-            depth = _depth(p.peaks[j], p.v[k], least)
-            wins = depth < least
-            if any_lane(wins):
-                least = minimum(depth, least)
-                for i in range(len(leader)):
-                    leader[i] = where(wins, p.peaks[j, i], leader[i])
-        f[k] = least
+        f[k] = _depth(leader, p.v[k], splat(math.inf))
+    for j in range(1, len(p.peaks)):
+        before = f[last]
+        for k in range(len(x)):
+            f[k] = minimum(_depth(p.peaks[j], p.v[k], f[k]), f[k])
+        wins = f[last] < before
+        if any_lane(wins):
+            for i in range(len(leader)):
+                leader[i] = where(wins, p.peaks[j, i], leader[i])
     for k in range(len(x)):
         root = t_osz(10.0 - exp(-f[k]))
         f[k] = root * root

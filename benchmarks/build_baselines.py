@@ -54,6 +54,8 @@ def build(folder: Path, out: Path | None, instances: str | None, dims: str | Non
             "rebuild": f"ioh-mutations run --preset paper {chosen} {flags} --no-outputs --out runs"
             f" && python benchmarks/build_baselines.py runs {chosen}",
         }
+        if revised := [(*k, r) for k, r in store.manifest.revisions.items() if k[1] == dimension]:
+            description["revisions"] = revised
         path = baselines.write(part, description, out or baselines.folder_of(settings.protocol))
         print(f"{dimension}-D: {part.height:,} runs, {path.stat().st_size / 1e6:.2f} MB in {path}")
 

@@ -64,6 +64,12 @@ class Plan:
                 for strategy in self.strategies
                 if (mark := getattr(strategy, "fingerprint", ""))
             },
+            revisions={
+                (strategy.name, n): revision
+                for strategy in self.strategies
+                for n in self.dimensions
+                if (revision := strategy.revision(n))
+            },
         )
 
 

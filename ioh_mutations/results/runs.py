@@ -23,11 +23,13 @@ PathLike = str | os.PathLike[str]
 _COLUMNS = [name for name in (*FORMAT_1, "protocol") if name not in ("best_x", "f_opt")]
 DETAILS = ("scale", *COUNTS, "trace_sigma")
 SHIPPED = "shipped baselines"  # their `source`
-# How a run is known in its source, the fingerprints of its code, and its strategy in an export.
+# How a run is known in its source, the fingerprints of its code, its strategy in an export, and
+# the revision of its algorithm.
 STORED_AS = pl.Struct(
     {
         **{name: FORMAT_1[name] for name in (*ALGORITHM, "function", "group")},
         **dict.fromkeys(("sampler_code", "strategy_code", "exported"), pl.String),
+        "revision": pl.Int32,
     }
 )
 _NO_SUITE = (UNSTATED, "ioh-mutations")  # such problems may be run beside any suite
@@ -157,7 +159,12 @@ def _read(name: str, source: RunSource, curves: bool, budget: int | None) -> pl.
         .alias(f"{kind}_code")
         for kind in ("sampler", "strategy")
     )
-    stored_as = pl.struct(*ALGORITHM, "function", "group", *codes, exported="strategy")
+    revision = pl.lit(0 if manifest else None, pl.Int32)
+    for (strategy, n), number in manifest.revisions.items() if manifest else ():
+        revision = pl.when(strategy=strategy, dimension=n).then(number).otherwise(revision)
+    stored_as = pl.struct(
+        *ALGORITHM, "function", "group", *codes, exported="strategy", revision=revision
+    )
     return pl.concat(parts, rechunk=True).with_columns(source=pl.lit(name), stored_as=stored_as)
 
 
@@ -209,7 +216,7 @@ def _with_settings(runs: pl.DataFrame) -> pl.DataFrame:
 def _combine(runs: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
     """Pool the sources' runs of an algorithm where they agree, and rename it where they do not."""
     if runs["given"].n_unique() > 1:
-        runs = _pooled(_by_code(runs, warnings), warnings)
+        runs = _pooled(_by_revision(_by_code(runs, warnings), warnings), warnings)
     setting = pl.when(pl.col("setting") != "").then(pl.format(" [{}]", "setting"))
     return runs.with_columns(
         pl.col("stored_as").struct.with_fields(exported=pl.col("strategy")),
@@ -225,6 +232,19 @@ def _by_code(runs: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
         warnings.append(_KEPT_APART.format(some(names)))
     home = pl.format("{} [{}]", "strategy", pl.col("given").first().over("strategy", code))
     return runs.with_columns(strategy=pl.when(changed).then(home).otherwise("strategy"))
+
+
+def _by_revision(runs: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
+    """Rename the runs of an algorithm that was revised, if runs of the later one are here too."""
+    revision = pl.col("stored_as").struct["revision"]
+    earlier = revision < revision.max().over("strategy", "dimension", "protocol")
+    if names := sorted(runs.filter(earlier)["strategy"].unique()):
+        warnings.append(
+            f"Some runs of {some(names)} are of an earlier algorithm. They are kept apart, with "
+            "their revision in brackets."
+        )
+    renamed = pl.format("{} [revision {}]", "strategy", revision)
+    return runs.with_columns(strategy=pl.when(earlier).then(renamed).otherwise("strategy"))
 
 
 def _pooled(runs: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:

@@ -129,6 +129,10 @@ class Strategy:
         """Work that recurs every so many generations is cheapest if all lanes do it together."""
         return 1
 
+    def revision(self, n: int) -> int:
+        """How often the algorithm behind this name has changed, in this dimension and protocol."""
+        return 0
+
     def can_stall(self) -> bool:
         """Whether a run that has shrunk to a point stays there."""
         return True

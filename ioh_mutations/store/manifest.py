@@ -64,6 +64,22 @@ class Manifest:
     versions: tuple[dict[str, str], ...] = field(default_factory=lambda: (current_versions(),))
     strategies: dict[str, str] = field(default_factory=dict)  # name: fingerprint, of users' own
     format: int = FORMAT  # a folder keeps the one that it was begun in
+    # By strategy and dimension, for all that are planned. Revision 0 is left out.
+    revisions: dict[tuple[str, int], int] = field(default_factory=dict)
+
+    def plans(self, strategy: str, dimension: int) -> bool:
+        return any(
+            dimension in grid.dimensions and strategy in dict(grid.algorithms)
+            for grid in self.grids
+        )
+
+    def revised(self, other: "Manifest") -> list[str]:
+        """What both plan to run, but in different revisions of the algorithm."""
+        return [
+            f"{strategy} in {n}-D"
+            for strategy, n in sorted(dict(self.revisions.items() ^ other.revisions.items()))
+            if self.plans(strategy, n) and other.plans(strategy, n)
+        ]
 
     def changed_code(self, other: "Manifest") -> dict[str, list[str]]:
         """For the columns `sampler` and `strategy`, the names that have other code in `other`."""
@@ -98,6 +114,7 @@ class Manifest:
         ]
         for kind, names in self.changed_code(other).items():
             found += [f"the code of the {kind} {name} has changed" for name in names]
+        found += [f"the algorithm of {what} has changed" for what in self.revised(other)]
         for number, (name, fingerprint) in other.functions.items():
             known_name, known_fingerprint = self.functions.get(number, (name, fingerprint))
             if known_name != name:
@@ -124,6 +141,7 @@ class Manifest:
             (*self.versions, *(new for new in other.versions if new not in self.versions)),
             self.strategies | other.strategies,
             max(self.format, other.format),
+            self.revisions | other.revisions,
         )
 
     def restricted(self, runs: pl.DataFrame) -> "Manifest":
@@ -169,6 +187,8 @@ class Manifest:
             "functions": self.functions,
             "versions": self.versions,
         }
+        if self.revisions:
+            content["revisions"] = [(*key, number) for key, number in self.revisions.items()]
         return json.dumps(content, indent=1) + "\n"
 
     @staticmethod
@@ -189,9 +209,15 @@ class Manifest:
                 tuple(map(dict, content["versions"])),
                 dict(content.get("strategies", {})),
                 whole_number("format", content["format"], 1, FORMAT),
+                read_revisions(content),
             )
         except (KeyError, TypeError, AttributeError, RecursionError) as error:
             raise ValueError(f"not a manifest: {error!r}") from None
+
+
+def read_revisions(content: dict[str, Any]) -> dict[tuple[str, int], int]:
+    """`Manifest.revisions`, from the rows of strategy, dimension and revision in a JSON file."""
+    return {(str(name), int(n)): int(number) for name, n, number in content.get("revisions", [])}
 
 
 def _read_grid(selection: dict[str, Any]) -> Grid:

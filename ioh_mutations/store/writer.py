@@ -83,6 +83,8 @@ def _named(names: dict[str, list[str]]) -> pl.Expr:
 def _cure(stored: Manifest, plan: Manifest) -> str:
     if (theirs := stored.settings.protocol) != plan.settings.protocol:
         return f"Leave out --protocol to go on under {theirs}, or use another --out."
+    if stored.settings == plan.settings and stored.revised(plan):
+        return "The stored runs stay valid. Leave that strategy out here, or use another --out."
     if stored.settings == plan.settings and any(stored.changed_code(plan).values()):
         return "Add --overwrite to replace the runs of the old code, or use another --out."
     return "Use the same settings, or another --out."

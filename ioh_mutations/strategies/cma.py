@@ -22,7 +22,8 @@ from ioh_mutations.strategies.solver import Solver
 from ioh_mutations.text import names
 
 RESTART_POLICIES = ("degenerate", "none", "ipop", "converged", "bipop")
-_LONGEST_GAP = 20
+# At 19 generations in 40-D, elitism with the Cauchy loses 0.005 of area.
+_LONGEST_GAP, _LONGEST_ELITIST_GAP = 20, 10
 
 
 class _Rates(NamedTuple):
@@ -134,6 +135,16 @@ class CMAES(Solver):
 
     def period(self, n: int) -> int:
         """The generations from one decomposition to the next."""
+        return self._gap(n, _LONGEST_ELITIST_GAP if self.elitist else _LONGEST_GAP)
+
+    def revision(self, n: int) -> int:
+        """In revision 0, elitism had the longer gap too."""
+        by_protocol = self.protocol != "paper" and not self.gap
+        return int(
+            by_protocol and self.elitist and self._gap(n, _LONGEST_GAP) > _LONGEST_ELITIST_GAP
+        )
+
+    def _gap(self, n: int, longest: int) -> int:
         if self.gap or self.separable or not self.lazy:
             return self.gap or 1
         _, _, c_1, c_mu = self._rates(n)
@@ -143,7 +154,7 @@ class CMAES(Solver):
             return usual
         # Until a twelfth of C is new. The active update must not take out a whole direction first.
         renewed = min(1 / 12, 0.9 / n) if self.active else 1 / 12
-        return max(usual, min(int(renewed / (c_1 + c_mu)), _LONGEST_GAP))
+        return max(usual, min(int(renewed / (c_1 + c_mu)), longest))
 
     def can_stall(self) -> bool:
         return False  # it restarts, and even without restarts a collapsed C can grow again

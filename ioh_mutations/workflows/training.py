@@ -71,5 +71,10 @@ class Training:
     def _digest(self, plan: Plan) -> str:
         manifest = plan.manifest
         parts: list[Any] = [__version__, self.measure, asdict(plan.settings), asdict(plan.grid)]
-        parts += [manifest.samplers, manifest.strategies, manifest.functions]
+        parts += [
+            manifest.samplers,
+            manifest.strategies,
+            manifest.functions,
+            *manifest.revisions.items(),
+        ]
         return hashlib.sha256(json.dumps(parts, default=list).encode()).hexdigest()[:24]

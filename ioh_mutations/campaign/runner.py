@@ -232,15 +232,11 @@ class _Collector:
                 notify(f"Warning: a run failed, and the others go on. {self.failures[0]}")
             return
         family = batch.family.content
-        row = dict(zip(IDENTITY, identity, strict=True))
-        self._rows.append(
-            row
-            | {"function_name": family.name, "suite": family.suite, "group": family.group}
-            | {"budget": batch.settings.budget * batch.dimension}
-            | {"protocol": batch.settings.protocol}
-            | vars(result)
-            | result.counts
-        )
+        row = vars(result) | result.counts
+        row.update(zip(IDENTITY, identity, strict=True))
+        row.update(function_name=family.name, suite=family.suite, group=family.group)
+        row.update(budget=batch.settings.budget * batch.dimension, protocol=batch.settings.protocol)
+        self._rows.append(row)
         self._points += len(result.trace_precision)
         if self._points >= _MOST_WAITING_POINTS:
             self._write()
@@ -264,7 +260,7 @@ class _Collector:
 
 def _column(name: str, rows: list[dict[str, Any]]) -> pl.Series:
     values = [row.get(name) for row in rows]
-    arrays = [value for value in values if isinstance(value, np.ndarray)]
+    arrays = [value for value in values if value is not None] if RUNS[name] == pl.List else []
     if not arrays:
         return pl.Series(name, values, RUNS[name])
     # Lists are cut from one flat array: a Python object for each number is slow and large.

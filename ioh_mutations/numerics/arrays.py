@@ -7,9 +7,11 @@ Views check no bounds, take no negative index and count no references.
 
 import math
 import operator
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
@@ -32,24 +34,30 @@ _CACHE_LINE = 64
 SPARE = 64  # the vectors of a `spare_row`
 
 
-def lane_array(*shape: int, fill: Any = 0, dtype: DTypeLike = np.float64) -> NDArray[Any]:
+def lane_array(*shape: int, fill: Any = None, dtype: DTypeLike = np.float64) -> NDArray[Any]:
     """A new array of shape (*shape, WIDTH) with each vector on one cache line.
 
-    `fill` is a number or an array of `shape`, and goes into every lane.
+    `fill` is a number or an array of `shape`, and goes into every lane. The default is zeros.
     """
     size = math.prod(shape) * WIDTH
-    memory = np.empty(size + WIDTH, dtype)
+    memory = np.zeros(size + WIDTH, dtype)
     skip = -memory.ctypes.data % _CACHE_LINE // memory.itemsize
     array = memory[skip : skip + size].reshape(*shape, WIDTH)
-    array[...] = np.asarray(fill)[..., None]
+    if fill is not None:
+        array[...] = np.asarray(fill)[..., None]
     return array
 
 
+def defaults_of(fields: type) -> dict[str, float]:
+    """Each annotated name of a class, with its default or 0."""
+    return {name: getattr(fields, name, 0.0) for name in fields.__annotations__}
+
+
 def lane_record(fields: type) -> NDArray[Any]:
-    """A new record with a vector for each annotated name of `fields`, set to its default or 0."""
-    names = list(fields.__annotations__)
-    numbers = lane_array(len(names), fill=[getattr(fields, name, 0) for name in names])
-    return numbers.ravel().view([(name, np.float64, WIDTH) for name in names]).reshape(())
+    """A new record with a vector for each of `defaults_of(fields)`."""
+    defaults = defaults_of(fields)
+    numbers = lane_array(len(defaults), fill=list(defaults.values()))
+    return numbers.ravel().view([(name, np.float64, WIDTH) for name in defaults]).reshape(())
 
 
 def numbers_of(array: NDArray[Any]) -> NDArray[Any]:
@@ -251,14 +259,25 @@ def pick(_: Any, array: Any, rows: Any, column: Any = None) -> Any:
 
 @intrinsic
 def across(_: Any, table: Any, column: Any) -> Any:
-    """A column of a plain NumPy array that has one contiguous row for each lane."""
+    """A column and the next of a plain NumPy array that has one contiguous row for each lane."""
+    pair, result = ir.VectorType(LANES.llvm.element, 2), types.UniTuple(LANES, 2)
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        array = context.make_array(table)(context, builder, args[0])
-        length = builder.extract_value(array.shape, 1)
-        starts = [builder.mul(length, cgutils.intp_t(lane)) for lane in range(WIDTH)]
-        return _collect(
-            builder, [builder.gep(array.data, [builder.add(s, args[1])]) for s in starts]
-        )
+        def shuffled(a: Any, b: Any, places: Sequence[int]) -> Any:
+            return builder.shuffle_vector(a, b, ir.VectorType(INDEX, len(places))(list(places)))
 
-    return LANES(table, types.intp), lower
+        array = context.make_array(table)(context, builder, args[0])
+        length, pieces = builder.extract_value(array.shape, 1), []
+        for lane in (*range(0, WIDTH, 2), *range(1, WIDTH, 2)):
+            offset = builder.add(builder.mul(length, cgutils.intp_t(lane)), args[1])
+            address = builder.bitcast(builder.gep(array.data, [offset]), pair.as_pointer())
+            pieces.append(builder.load(address, align=8))
+        while len(pieces) > 2:  # join them into those of the even lanes, and of the odd
+            both = range(2 * pieces[0].type.count)
+            pieces = [shuffled(pieces[k], pieces[k + 1], both) for k in range(0, len(pieces), 2)]
+        places = [lane % 2 * WIDTH + lane // 2 * 2 for lane in range(WIDTH)]
+        even, odd = pieces
+        columns = [shuffled(even, odd, [place + k for place in places]) for k in range(2)]
+        return context.make_tuple(builder, result, columns)
+
+    return result(table, types.intp), lower

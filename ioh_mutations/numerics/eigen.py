@@ -4,7 +4,7 @@ This is LAPACK's method for small matrices, and as accurate: ‖C − VᵀΛV‖
 A sweep is one long chain of square roots and divisions, which eight matrices share here.
 """
 
-from ioh_mutations.numerics.arrays import LaneArray
+from ioh_mutations.numerics.arrays import LaneArray, pick
 from ioh_mutations.numerics.jit import helper, inline
 from ioh_mutations.numerics.lanes import (
     Lanes,
@@ -15,6 +15,7 @@ from ioh_mutations.numerics.lanes import (
     highest,
     lowest,
     maximum,
+    multiply_add,
     splat,
     sqrt,
     where,
@@ -79,17 +80,18 @@ def _multiply_reflections(a: LaneArray, beta: LaneArray) -> None:
 def _first_block(d: LaneArray, e: LaneArray, start: int) -> tuple:
     """Each lane's first rows that are still coupled, and the Wilkinson-shifted start of a sweep."""
     n = len(d)
-    first, last, end, d_end = splat(n), splat(0.0), splat(n - 1), d[n - 1]
-    d_first = d_next = d_last = e_first = splat(1.0)
+    first, last, end = splat(n), splat(0.0), splat(n - 1)
     for i in range(n - 2, start - 1, -1):
         coupled = fabs(e[i]) > _EPSILON * (fabs(d[i]) + fabs(d[i + 1])) + _NEGLIGIBLE
         e[i] = where(coupled, e[i], 0.0)
-        end, d_end = where(coupled, end, i), where(coupled, d_end, d[i])
+        end = where(coupled, end, i)
         first, last = where(coupled, i, first), where(coupled, end, last)
-        d_first, d_next = where(coupled, d[i], d_first), where(coupled, d[i + 1], d_next)
-        d_last, e_first = where(coupled, d_end, d_last), where(coupled, e[i], e_first)
-    g = (d_next - d_first) / (2.0 * e_first)
-    return first, last, d_last - d_first + e_first / (g + copysign(sqrt(g * g + 1.0), g))
+    if not any_lane(first < n):
+        return first, last, splat(0.0)
+    row = where(first < n, first, 0.0)
+    d_first, e_first = pick(d, row), pick(e, row)
+    g = (pick(d, row + 1.0) - d_first) / (2.0 * e_first)
+    return first, last, pick(d, last) - d_first + e_first / (g + copysign(sqrt(g * g + 1.0), g))
 
 
 @inline
@@ -99,37 +101,46 @@ def _rotate(upper: LaneArray, lower: LaneArray, cosine: Lanes, sine: Lanes) -> N
         upper[j], lower[j] = cosine * u - sine * w, sine * u + cosine * w
 
 
+@inline
+def _chase(d: LaneArray, e: LaneArray, i: int, bulge: tuple, lanes: tuple) -> tuple:
+    """Rotate rows i and i + 1 of the tridiagonal matrix, in the lanes whose block holds them."""
+    (s, p, g, f, b, r, inverse), (inside, turns, at_last, at_first) = bulge, lanes
+    sine, cosine = where(turns, f * inverse, 0.0), where(turns, g * inverse, 1.0)
+    shifted = d[i + 1] - p
+    t = multiply_add(d[i] - shifted, sine, 2.0 * b * cosine)
+    p, g = sine * t, where(inside, cosine * t - b, g)
+    e[i + 1] = where(inside & ~at_last, r, e[i + 1])
+    d[i + 1] = where(inside, shifted + p, d[i + 1])
+    d[i], e[i] = where(at_first, d[i] - p, d[i]), where(at_first, g, e[i])
+    return cosine, sine, where(inside, sine, s), p, g
+
+
 @helper
 def _diagonalise(vectors: LaneArray, d: LaneArray, e: LaneArray) -> Mask:
     """Rotate until `e` is gone. A lane outside its own block is rotated by exactly zero."""
     n, start = len(d), 0
-    first = splat(n)
+    first, every = splat(n), splat(0.0) == 0.0
     for _ in range(30 * n):
         first, last, g = _first_block(d, e, start)
         if not any_lane(first < n):
             break
-        start = int(lowest(first))
-        s, c, p = splat(1.0), splat(1.0), splat(0.0)
-        sine, end = splat(0.0), int(highest(last)) - 1
+        start, end = int(lowest(first)), int(highest(last)) - 1
+        shared_start, shared_end = int(highest(first)), int(lowest(last)) - 1
+        cosine, sine, s, p = splat(1.0), splat(0.0), splat(1.0), splat(0.0)
         for i in range(end, start - 1, -1):
-            last_cosine, last_sine = c, sine
-            inside = (first <= i) & (last > i)
-            f, b = s * e[i], c * e[i]
-            r = sqrt(f * f + g * g)
-            turns = inside & (r > 0.0)
-            inverse = 1.0 / r
-            sine, cosine = where(turns, f * inverse, 0.0), where(turns, g * inverse, 1.0)
-            shifted = d[i + 1] - p
-            t = (d[i] - shifted) * sine + 2.0 * b * cosine
-            s, c, p = where(inside, sine, s), cosine, sine * t
-            g = where(inside, cosine * t - b, g)
-            e[i + 1] = where(inside & (last > i + 1), r, e[i + 1])
-            d[i + 1] = where(inside, shifted + p, d[i + 1])
-            d[i] = where(first == i, d[i] - p, d[i])
-            e[i] = where(first == i, g, e[i])
+            f = s * e[i]
+            r = sqrt(multiply_add(g, g, f * f))
+            bulge = s, p, g, f, cosine * e[i], r, 1.0 / r
             if i < end:  # one step late, so that it runs while this step's square root does
-                _rotate(vectors[i + 1], vectors[i + 2], last_cosine, last_sine)
-        _rotate(vectors[start], vectors[start + 1], c, sine)
+                _rotate(vectors[i + 1], vectors[i + 2], cosine, sine)
+            if shared_start < i < shared_end and not any_lane(~(r > 0.0)):
+                # Most steps. With constant masks, the compiler drops the blends.
+                cosine, sine, s, p, g = _chase(d, e, i, bulge, (every, every, ~every, ~every))
+            else:
+                inside = (first <= i) & (last > i)
+                lanes = inside, inside & (r > 0.0), last == i + 1, first == i
+                cosine, sine, s, p, g = _chase(d, e, i, bulge, lanes)
+        _rotate(vectors[start], vectors[start + 1], cosine, sine)
     return first == n
 
 

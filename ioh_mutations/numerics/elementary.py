@@ -7,7 +7,7 @@
 | `exp_near_zero` | abs(x) ≤ 0.1 | 1e-15, relative |
 | `power` | x ≥ 0 | 1e-15 · (1 + abs(y log x)), relative |
 | `sin_pi`, `cos_pi` | abs(x) < 2⁵¹ | 1e-15, absolute; `sin_pi` also relative |
-| `normal_quantile` | 1e-300 < p < 1 | 2e-15, relative |
+| `take_normal_quantiles` | 1e-300 < p < 1 | 2e-15, relative |
 
 NaN is not passed on by `log` and `exp`: callers mask such lanes themselves.
 """
@@ -155,19 +155,23 @@ def cos_pi(x: Lanes) -> Lanes:
 
 
 @inline
-def tail_depth(p: Lanes) -> Lanes:
-    """The first half of `normal_quantile`. Two short loops run faster than one long one."""
-    return sqrt(-log(minimum(p, 1.0 - p)))
-
-
-@inline
-def normal_quantile(p: Lanes, depth: Lanes) -> Lanes:
-    """The inverse of the standard normal distribution function, given `tail_depth(p)`."""
-    q = p - 0.5
-    r, t, central = 0.180625 - q * q, depth - 1.6, fabs(q) <= 0.425
-    above = where(central, fabs(q) * _polynomial(r, _CENTRE[0]), _polynomial(t, _TAIL[0]))
-    below = where(central, _polynomial(r, _CENTRE[1]), _polynomial(t, _TAIL[1]))
-    if any_lane(depth > 5.0):
-        above = where(depth > 5.0, _polynomial(depth - 5.0, _FAR_TAIL[0]), above)
-        below = where(depth > 5.0, _polynomial(depth - 5.0, _FAR_TAIL[1]), below)
-    return copysign(above / below, q)
+def take_normal_quantiles(row: LaneArray) -> None:
+    """The inverse of the standard normal distribution function, in place of up to `SPARE` p."""
+    above, below, depth = spare_row(), spare_row(), spare_row()
+    for i in range(len(row)):
+        above[i], below[i] = reduce_log(minimum(row[i], 1.0 - row[i]))
+    for i in range(len(row)):
+        depth[i] = -finish_log(above[i], below[i])
+    for i in range(len(row)):
+        q, depth[i] = row[i] - 0.5, sqrt(depth[i])
+        r = 0.180625 - q * q
+        above[i], below[i] = fabs(q) * _polynomial(r, _CENTRE[0]), _polynomial(r, _CENTRE[1])
+    for i in range(len(row)):
+        q, t = row[i] - 0.5, depth[i] - 1.6
+        top = where(fabs(q) <= 0.425, above[i], _polynomial(t, _TAIL[0]))
+        bottom = where(fabs(q) <= 0.425, below[i], _polynomial(t, _TAIL[1]))
+        far = depth[i] > 5.0
+        if any_lane(far):
+            top = where(far, _polynomial(depth[i] - 5.0, _FAR_TAIL[0]), top)
+            bottom = where(far, _polynomial(depth[i] - 5.0, _FAR_TAIL[1]), bottom)
+        row[i] = copysign(top / bottom, q)

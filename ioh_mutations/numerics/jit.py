@@ -19,10 +19,10 @@ from ioh_mutations.numerics.cache import keep_on_disk
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
-def kernel(function: Callable[..., Any]) -> Any:
+def kernel(function: Callable[..., Any], kept_as: Any = None) -> Any:
     """Compile on first use and keep on disk. Kernels allocate nothing."""
     compiled = numba.njit(**_OPTIONS)(function)
-    keep_on_disk(compiled, function)
+    keep_on_disk(compiled, kept_as or function)
     return compiled
 
 

@@ -54,6 +54,18 @@ def multiply(matrix: LaneArray, x: LaneArray, out: LaneArray) -> None:
             out[k, i] = dot(matrix[i], x[k], x.shape[1])
 
 
+@inline
+def multiply_transposed(matrix: LaneArray, x: LaneArray, out: LaneArray) -> None:
+    """`out = matrix.T @ x` for one vector `x`. Two rows at a time halve the stores."""
+    odd = len(x) & 1
+    for j in range(len(out)):
+        out[j] = matrix[0, j] * x[0] if odd else splat(0.0)
+    for i in range(odd, len(x), 2):
+        upper, lower = x[i], x[i + 1]
+        for j in range(len(out)):
+            out[j] = out[j] + matrix[i, j] * upper + matrix[i + 1, j] * lower
+
+
 @helper
 def argsort(values: LaneArray, count: int, order: LaneArray) -> None:
     """`order[r]` becomes the index of the r-th lowest of the first `count` values.

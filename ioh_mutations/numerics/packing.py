@@ -57,7 +57,9 @@ def unpack(_: Any, packed: Any) -> Any:
     """The tuple, with views in place of its arrays."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_pointer(context, builder, args[0], packed.content), align=8)
+        content = builder.load(_pointer(context, builder, args[0], packed.content), align=8)
+        content.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return content
 
     return packed.content(packed), lower
 

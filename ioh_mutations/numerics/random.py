@@ -45,7 +45,7 @@ def fill_normal(state: LaneArray, out: LaneArray) -> None:
         for i in range(len(z) // 2):
             powers[i], z[2 * i] = reduce_log(z[2 * i])
         for i in range(len(z) // 2):
-            z[2 * i] = sqrt(-2.0 * finish_log(powers[i], z[2 * i]))
+            z[2 * i] = -2.0 * finish_log(powers[i], z[2 * i])
         for i in range(0, len(z), 2):
-            radius, angle = z[i], 2.0 * z[i + 1]
+            radius, angle = sqrt(z[i]), 2.0 * z[i + 1]
             z[i], z[i + 1] = radius * cos_pi(angle), radius * sin_pi(angle)

@@ -3,7 +3,6 @@
 import math
 import zlib
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import ioh
@@ -49,14 +48,11 @@ def as_number(value: Any) -> float | None:
         return None
 
 
-@lru_cache(maxsize=16)
-def _centred(lower: tuple[float, ...], upper: tuple[float, ...]) -> tuple[Floats, Floats, Floats]:
-    """Kept, since checking a box takes as long as a thousand evaluations in 2-D."""
-    return start_and_box(None, Sides(lower, upper), len(lower))
+def of_ioh(problem: Any, x0: Any = None, like: Objective | None = None) -> Objective:
+    """Also turns on the problem's own bound penalty, so that its logger sees what we rank.
 
-
-def of_ioh(problem: Any, x0: Any = None) -> Objective:
-    """Also turns on the problem's own bound penalty, so that its logger sees what we rank."""
+    `like` lends its start and box: checking them takes as long as a thousand evaluations in 2-D.
+    """
     if not isinstance(problem, ioh.problem.RealSingleObjective):
         raise InputError(
             f"{problem.meta_data.name} is not real-valued. Give a real-valued problem."
@@ -69,9 +65,8 @@ def of_ioh(problem: Any, x0: Any = None) -> Objective:
         problem.enforce_bounds(sign * PENALTY, ioh.ConstraintEnforcement.HARD, 0.5)
     start = getattr(problem, "x0", None) if x0 is None else x0
     optimum = problem.optimum.y
-    if start is None and bounds is not None:
-        box = _centred(tuple(bounds.lb.tolist()), tuple(bounds.ub.tolist()))
-        start, lower, upper = map(np.ndarray.copy, box)
+    if like and start is None:
+        start, lower, upper = like.x0, like.lower, like.upper
     else:
         start, lower, upper = start_and_box(start, bounds, meta.n_variables)
     return Objective(

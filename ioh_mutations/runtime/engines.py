@@ -104,17 +104,20 @@ class _Queue:
             entries[lane := group.add(entry.run)] = entry
             self.engine.load(lane, entry.instance)
         failures: dict[int, Failure] = {}
-        self._for_each_lane(group.draw, failures)
+        group.table.fill()
+        self._for_each(group.drawn_singly, group.draw, failures)
         carrying_on = self.engine.advance(failures)
         if self.learns:
-            self._for_each_lane(group.teach, failures)
+            self._for_each(entries, group.teach, failures)
         for lane in [lane for lane in entries if lane in failures or not carrying_on >> lane & 1]:
             if not group.read(lane).running:
                 group.remove(lane)
                 yield entries.pop(lane), failures.get(lane)
 
-    def _for_each_lane(self, action: Callable[[int], None], failures: dict[int, Failure]) -> None:
-        for lane in self.entries:
+    def _for_each(
+        self, lanes: Iterable[int], action: Callable[[int], None], failures: dict[int, Failure]
+    ) -> None:
+        for lane in lanes:
             try:
                 if lane not in failures:
                     action(lane)

@@ -4,7 +4,7 @@ Default step sizes are meant for BBOB's box, [−5, 5]ⁿ. A frame that follows 
 scales each bounded coordinate, so that the strategy sees that box whatever the problem's is.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -26,8 +26,6 @@ class Frame:
     unit: Floats
     margin: Floats | None  # of the repair, in the strategy's units; None for the penalty
     absolute: bool  # limits on σ are the paper's numbers, whatever the box
-    # What `from_problem` has found: the runs of a batch mostly share their start.
-    _starts: dict[bytes, Floats] = field(default_factory=dict, init=False, repr=False)
 
     @staticmethod
     def around(
@@ -78,11 +76,6 @@ class Frame:
 
     def from_problem(self, x: Floats) -> Floats:
         """The strategy's point that stands for a point `x` of the box."""
-        if (key := x.tobytes()) not in self._starts:
-            self._starts[key] = self._inverse(x)
-        return self._starts[key].copy()
-
-    def _inverse(self, x: Floats) -> Floats:
         point = (x - self.origin) / self.unit
         if (margin := self.margin) is None:
             return np.clip(point, *self.box)

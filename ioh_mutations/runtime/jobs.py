@@ -73,7 +73,9 @@ class Entry(NamedTuple):
 
 def _instances(family: Family, numbers: list[int], n: int, engine: str) -> dict[int, Instance]:
     problems = [family.problem(number, n) for number in numbers]
-    objectives = list(map(of_ioh, problems))
+    objectives: list[Objective] = []
+    for problem in problems:
+        objectives.append(of_ioh(problem, like=objectives[0] if objectives else None))
     compiled = [family.compiled(k, n) if engine == "compiled" else None for k in numbers]
     made = map(Instance, repeat(family), problems, objectives, compiled)
     return dict(zip(numbers, made, strict=True))
@@ -94,7 +96,8 @@ def set_up(
     """
     together = min(max(_MOST_NUMBERS // n**2, 1), _MOST_TOGETHER)
     instances: dict[int, Instance] = {}
-    frame = None  # the instances of a family share their box
+    frame = None  # the instances of a family share their box, and mostly their start
+    x0 = start = np.empty(0)
     for first in range(0, len(jobs), together):
         some, entries = jobs[first : first + together], []
         numbers = dict.fromkeys(job.instance for job in some)
@@ -104,8 +107,10 @@ def set_up(
         for number, (job, rng) in enumerate(zip(some, generators, strict=True), first):
             instance = instances[job.instance]
             frame = frame or strategy.frame(instance.objective)
+            if instance.objective.x0 is not x0:
+                start = frame.from_problem(x0 := instance.objective.x0)
             try:
-                run = Run(strategy, job.sampler, rng, instance.objective, frame)
+                run = Run(strategy, job.sampler, rng, instance.objective, frame, start.copy())
             except USERS_ERRORS as error:
                 failed.append((number, Failure.of(error)))
             else:

@@ -14,7 +14,7 @@ from ioh_mutations.numerics.packing import Packed
 from ioh_mutations.runtime import loop, referee
 from ioh_mutations.runtime.placing import new_placing, place_anywhere, plain_region
 from ioh_mutations.runtime.run import Run, RunConditions
-from ioh_mutations.samplers.distributions import Draws, pieces_for
+from ioh_mutations.samplers.distributions import DrawTable
 from ioh_mutations.samplers.protocol import Floats
 
 
@@ -58,15 +58,9 @@ class LaneGroup:
         self.placed = lane_array(population, n) if frame.moves_points else self.x
         self.f, self.penalty, self.repaired = (lane_array(population) for _ in range(3))
         self.scale = lane_array(1, fill=1.0)
-        # The spare numbers keep the lanes' rows from competing for the same cache lines.
-        self.draws = lane_array(math.prod(pieces_for(size * n)) + 24).reshape(WIDTH, -1)
+        self.table = DrawTable(size * n)
+        self.drawn_singly: list[int] = []  # the lanes that `table.fill` leaves to `draw`
         self.points = np.empty((WIDTH, population, n))
-
-    @cached_property
-    def _pieces(self) -> list[Floats]:
-        """Each lane's row of `draws`, for a built-in sampler to draw into."""
-        shape = pieces_for(self.generations * self.population * self.n)
-        return [row[: math.prod(shape)].reshape(shape) for row in self.draws]
 
     @cached_property
     def _state_numbers(self) -> dict[str, Any]:
@@ -84,10 +78,8 @@ class LaneGroup:
     def _loop(self) -> Packed:
         (ask, tell), state = self.strategy.steps(), self.state
         links = loop.Links(
-            ask=address(ask, self.constants, state, self.z, self.x),
-            tell=address(tell, self.constants, state, self.x, self.f),
-            ask_relay=address(loop.relay, 0, self._own, self.z, self.x),
-            tell_relay=address(loop.relay, 0, self._own, self.x, self.f),
+            ask=address(loop.relayed(ask), self._own, self.z, self.x),
+            tell=address(loop.relayed(tell), self._own, self.x, self.f),
             own=self._own.address,
         )
         whole = loop.Loop(
@@ -110,12 +102,12 @@ class LaneGroup:
     @cached_property
     def turn(self) -> Callable[[int], int]:
         """`turn(generation)` accepts `f`, fills `points`, and gives a bit for each running lane."""
-        arguments = self.draws, self.points, self.generations
+        arguments = self.table.rows, self.points, self.generations
         return partial(bound(loop.turn, self._loop, *arguments, 0), self._loop.address, *arguments)
 
     def block_runner(self, evaluate: Any, landscape: Any) -> Callable[[], int]:
         """A call that runs one block on a compiled function; see `loop.run_block`."""
-        arguments = self.draws, self.generations, address(evaluate, landscape, self.x, self.f)
+        arguments = self.table.rows, self.generations, address(evaluate, landscape, self.x, self.f)
         run_block = bound(loop.run_block, self._loop, *arguments, landscape)
         return partial(run_block, self._loop.address, *arguments, landscape)
 
@@ -130,25 +122,25 @@ class LaneGroup:
         for name, numbers in self._state_numbers.items():
             if self.runs:
                 numbers[..., lane] = initial.get(name, 0)
-            else:
+            elif name in initial:
                 # Idle lanes compute too. From a copy of the first run they stay in step and finite.
-                numbers[...] = np.asarray(initial.get(name, 0))[..., None]
+                numbers[...] = np.asarray(initial[name])[..., None]
+            else:
+                numbers.fill(0)
         p = self.progress
         self._tally_numbers[:, lane] = list(run.tally.values())
         p.best_x[:, lane], p.anchor[:, lane] = run.best_x, 0
         p.sigmas[: len(run.sigmas), lane] = run.sigmas
         self.scale[0, lane] = run.scale
+        if run.stream is not None and not self.table.take_over(lane, run.stream):
+            self.drawn_singly.append(lane)
         self.runs[lane] = run
         return lane
 
     def draw(self, lane: int) -> None:
-        """Draw a lane's next block. Whatever its sampler raises passes through."""
+        """Draw a block for a lane in `drawn_singly`. Whatever its sampler raises passes through."""
         run, size = self.runs[lane], self.generations * self.population
-        if run.stream is None:
-            return
-        if isinstance(run.stream, Draws):
-            run.stream.fill(self._pieces[lane])
-            return
+        assert run.stream is not None
         if run.feedback:
             run.feedback(self.spent(lane), float(self.progress.tally["best_f"][lane]))
         z = np.asarray(run.stream.draw(size))
@@ -159,7 +151,7 @@ class LaneGroup:
             )
         if run.update:
             run.drawn, run.drawn_at = z, self.spent(lane)
-        self.draws[lane, : z.size] = z.ravel()
+        self.table.rows[lane, : z.size] = z.ravel()
 
     def teach(self, lane: int) -> None:
         """Give a sampler that learns the generation that has just been evaluated."""
@@ -170,9 +162,9 @@ class LaneGroup:
 
     def in_problem(self, x: Floats) -> Floats:
         """One of the strategy's points in the problem's coordinates."""
-        given, placed = (lane_array(1, self.n, fill=x[None]) for _ in range(2))
-        place_anywhere(self.placing, given, placed, lane_array(1, fill=1.0), lane_array(1))
-        return placed[0, :, 0].copy()
+        given, placed = lane_array(self.n, fill=x), lane_array(self.n)
+        place_anywhere(self.placing, given, placed)
+        return placed[:, 0].copy()
 
     def spent(self, lane: int) -> int:
         return int(self.progress.tally["evaluations"][lane])
@@ -192,4 +184,7 @@ class LaneGroup:
 
     def remove(self, lane: int) -> None:
         self.halt(lane)
+        self.table.take_over(lane, None)
+        if lane in self.drawn_singly:
+            self.drawn_singly.remove(lane)
         del self.runs[lane]

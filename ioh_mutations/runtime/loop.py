@@ -1,8 +1,9 @@
 """The compiled generation loop. Both engines go through the same two halves of it."""
 
+from functools import cache
 from typing import Any, NamedTuple
 
-from ioh_mutations.numerics.arrays import LaneArray, across, view
+from ioh_mutations.numerics.arrays import LaneArray, across, flat, view
 from ioh_mutations.numerics.jit import call, inline, kernel
 from ioh_mutations.numerics.lanes import WIDTH, any_lane, lane_bits
 from ioh_mutations.numerics.packing import unpack
@@ -27,8 +28,6 @@ class Links(NamedTuple):
 
     ask: int
     tell: int
-    ask_relay: int
-    tell_relay: int
     own: int  # the strategy's constants and state, packed
 
 
@@ -48,23 +47,34 @@ class Loop(NamedTuple):
     repaired: LaneArray  # [λ]
 
 
-@kernel
-def relay(step: int, own: Any, given: LaneArray, other: LaneArray) -> None:
-    """Call a strategy's `ask` or `tell` with its constants and state."""
-    constants, state = unpack(own)
-    call(step, (constants, state, given, other))
+@cache
+def relayed(step: Any) -> Any:
+    """A strategy's `ask` or `tell` as a kernel that takes its constants and state packed."""
+    copied = inline(step.py_func)
+
+    def relay(own: Any, given: LaneArray, other: LaneArray) -> None:
+        constants, state = unpack(own)
+        copied(constants, state, given, other)
+
+    relay.__qualname__ = f"{step.__module__}.{step.__qualname__}"
+    return kernel(relay, kept_as=step.py_func)
 
 
 @inline
 def _propose(o: Loop, draws: Floats, generation: int) -> None:
-    (population, n), scale = o.z.shape, o.scale[0]
-    for k in range(population):
-        for i in range(n):
-            o.z[k, i] = scale * across(draws, (generation * population + k) * n + i)
-    call(o.links.ask_relay, (o.links.ask, o.links.own, o.z, o.x))
-    confine(o.rules, o.progress, o.x, o.penalty)
-    if o.placing.moves:
-        place(o.placing, o.x, o.points, o.penalty, o.repaired)
+    z, scale = flat(o.z), o.scale[0]
+    start = generation * len(z)
+    for i in range(0, len(z) - 1, 2):
+        first, second = across(draws, start + i)
+        z[i], z[i + 1] = scale * first, scale * second
+    if len(z) & 1:
+        z[len(z) - 1] = scale * across(draws, start + len(z) - 1)[0]
+    call(o.links.ask, (o.links.own, o.z, o.x))
+    for k in range(len(o.x)):
+        penalty = confine(o.rules, o.progress, o.x[k])
+        if o.placing.moves:
+            penalty, o.repaired[k] = place(o.placing, o.x[k], o.points[k], penalty)
+        o.penalty[k] = penalty
 
 
 @inline
@@ -73,7 +83,7 @@ def _accept(o: Loop) -> None:
     record(o.rules, o.progress, o.points, o.f, o.penalty, o.repaired)
     if len(o.sigma) and any_lane(tally.evaluations >= tally.sigma_due):
         note_sigma(o.progress, o.sigma)
-    call(o.links.tell_relay, (o.links.tell, o.links.own, o.x, o.f))
+    call(o.links.tell, (o.links.own, o.x, o.f))
     if any_lane(o.restarted[0] > 0.0):
         count_restarts(o.rules, o.progress, o.restarted[0])
 

@@ -14,8 +14,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ioh_mutations.numerics.arrays import LaneArray, lane_array, view
-from ioh_mutations.numerics.jit import helper, inline, kernel
-from ioh_mutations.numerics.lanes import Lanes, Mask, any_lane, floor, maximum, minimum, where
+from ioh_mutations.numerics.jit import inline, kernel
+from ioh_mutations.numerics.lanes import (
+    Lanes,
+    Mask,
+    any_lane,
+    floor,
+    maximum,
+    minimum,
+    splat,
+    where,
+)
 from ioh_mutations.runtime.frame import Frame
 from ioh_mutations.samplers.protocol import Floats
 
@@ -62,7 +71,7 @@ def plain_region(frame: Frame) -> tuple[Floats, Floats]:
 @inline
 def _fold(x: Lanes, low: Lanes, high: Lanes) -> Lanes:
     """Reflect at the two ends, which may be infinite, until x lies between them."""
-    x = where(x < low, 2.0 * low - x, where(x > high, 2.0 * high - x, x))
+    x = minimum(maximum(2.0 * low - x, x), 2.0 * high - x)
     beyond = (x < low) | (x > high)
     if any_lane(beyond):
         period = 2.0 * (high - low)
@@ -75,48 +84,43 @@ def _fold(x: Lanes, low: Lanes, high: Lanes) -> Lanes:
 @inline
 def _repair(b: Placing, x: LaneArray, point: LaneArray) -> Mask:
     """Reflect x, map it to `point`, and return the lanes in which it lay outside the box."""
-    outside = b.unit[0] < 0.0
+    excess = splat(0.0)
     for i in range(len(x)):
         if not any_lane((x[i] < b.inner_low[i]) | (x[i] > b.inner_high[i])):
             point[i] = minimum(maximum(b.origin[i] + b.unit[i] * x[i], b.lower[i]), b.upper[i])
             continue
         low, high, margin = b.low[i], b.high[i], b.margin[i]
-        outside |= (x[i] < low + margin) | (x[i] > high - margin)
+        excess = maximum(maximum(low + margin - x[i], x[i] - (high - margin)), excess)
         x[i] = y = _fold(x[i], low, high)
         below, above = y - low, high - y
         placed = b.origin[i] + b.unit[i] * y
         placed = where(y < b.inner_low[i], b.lower[i] + b.bend[i] * below * below, placed)
         placed = where(y > b.inner_high[i], b.upper[i] - b.bend[i] * above * above, placed)
         point[i] = minimum(maximum(placed, b.lower[i]), b.upper[i])
-    return outside
+    return excess > 0.0
 
 
-@helper
-def place(
-    b: Placing, x: LaneArray, points: LaneArray, penalty: LaneArray, repaired: LaneArray
-) -> None:
-    """Fill `points`. `penalty` is above zero outside the `plain_region`; a repair lifts it."""
-    for k in range(len(x)):
-        plain = penalty[k] == 0.0
-        repaired[k] = 0.0
-        if b.repairs and any_lane(~plain):
-            outside = _repair(b, x[k], points[k])
-            repaired[k] = where(outside, 1.0, 0.0)
-            penalty[k] = where(penalty[k] < math.inf, 0.0, math.inf)
-        elif not b.rescales:
-            for i in range(x.shape[1]):
-                points[k, i] = x[k, i]
-        else:
-            for i in range(x.shape[1]):
-                placed = b.origin[i] + b.unit[i] * x[k, i]
-                points[k, i] = where(
-                    plain, minimum(maximum(placed, b.lower[i]), b.upper[i]), placed
-                )
+@inline
+def place(b: Placing, x: LaneArray, point: LaneArray, penalty: Lanes) -> tuple[Lanes, Lanes]:
+    """Fill `point`. `penalty` is above zero outside the `plain_region`.
+
+    Returns the penalty that is left, and 1 in the lanes whose point was repaired.
+    """
+    plain = penalty == 0.0
+    if b.repairs and any_lane(~plain):
+        outside = _repair(b, x, point)
+        return where(penalty < math.inf, 0.0, math.inf), where(outside, 1.0, 0.0)
+    if b.rescales:
+        for i in range(len(x)):
+            placed = b.origin[i] + b.unit[i] * x[i]
+            point[i] = where(plain, minimum(maximum(placed, b.lower[i]), b.upper[i]), placed)
+    else:
+        for i in range(len(x)):
+            point[i] = x[i]
+    return penalty, splat(0.0)
 
 
 @kernel
-def place_anywhere(
-    b: Placing, x: LaneArray, points: LaneArray, penalty: LaneArray, repaired: LaneArray
-) -> None:
-    """`place`, for Python."""
-    place(view(b), view(x), view(points), view(penalty), view(repaired))
+def place_anywhere(b: Placing, x: LaneArray, point: LaneArray) -> None:
+    """`place`, for Python and a point that may lie outside the `plain_region`."""
+    place(view(b), view(x), view(point), splat(1.0))

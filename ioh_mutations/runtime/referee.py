@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from ioh_mutations.limits import FAR, MAX_EVALUATIONS
-from ioh_mutations.numerics.arrays import LaneArray, lane_array, lane_record
+from ioh_mutations.numerics.arrays import LaneArray, defaults_of, lane_array, lane_record
 from ioh_mutations.numerics.elementary import log
 from ioh_mutations.numerics.jit import helper, inline
 from ioh_mutations.numerics.lanes import (
@@ -73,7 +73,7 @@ class Tally:
     sigma_due: Lanes = 1 - 1e-9  # the evaluation of the next entry; rounding must not delay it
 
 
-_IDLE_TALLY = {name: getattr(Tally, name, 0.0) for name in Tally.__annotations__}
+_IDLE_TALLY = defaults_of(Tally)
 
 
 class Progress(NamedTuple):
@@ -103,20 +103,30 @@ def first_tally(f_opt: float) -> dict[str, float]:
     return _IDLE_TALLY | {"status": RUNNING, "f_opt": f_opt}
 
 
-@helper
-def confine(rules: Rules, p: Progress, x: LaneArray, penalty: LaneArray) -> None:
-    """Make the points finite, and set each one's penalty: zero in the box, infinite if lost."""
-    reach = p.tally.reach
-    for k in range(len(x)):
-        square = largest = splat(0.0)
-        for i in range(x.shape[1]):
-            x[k, i] = here = maximum(minimum(x[k, i], FAR), -FAR)  # NaN becomes FAR
-            excess = maximum(maximum(here - rules.upper[i], rules.lower[i] - here), 0.0)
-            square += excess * excess
-            largest = maximum(fabs(here - p.anchor[i]), largest)
-        reach = maximum(largest, reach)
-        penalty[k] = where(largest > 0.5 * FAR, math.inf, PENALTY * sqrt(square))
-    p.tally.reach = reach
+@inline
+def _distances(rules: Rules, p: Progress, point: LaneArray) -> tuple[Lanes, Lanes]:
+    """The squared distance to the plain region, and the largest coordinate's to the anchor."""
+    square = largest = splat(0.0)
+    for i in range(len(point)):
+        excess = point[i] - maximum(minimum(point[i], rules.upper[i]), rules.lower[i])
+        square += excess * excess
+        largest = maximum(fabs(point[i] - p.anchor[i]), largest)
+    return square, largest
+
+
+@inline
+def confine(rules: Rules, p: Progress, point: LaneArray) -> Lanes:
+    """Make a point finite, and return its penalty: zero in the box, infinite if it is lost."""
+    square, largest = _distances(rules, p, point)
+    penalty = splat(0.0)
+    if any_lane(~((square == 0.0) & (largest <= 0.5 * FAR))):
+        if any_lane(~((square < math.inf) & (largest <= 0.5 * FAR))):
+            for i in range(len(point)):
+                point[i] = maximum(minimum(point[i], FAR), -FAR)  # NaN becomes FAR
+            square, largest = _distances(rules, p, point)
+        penalty = where(largest > 0.5 * FAR, math.inf, PENALTY * sqrt(square))
+    p.tally.reach = maximum(largest, p.tally.reach)
+    return penalty
 
 
 @inline
@@ -139,7 +149,26 @@ def _append(p: Progress, lanes: Mask, precision: Lanes) -> None:
     t.entries += where(lanes, 1.0, 0.0)
 
 
-@helper
+@inline
+def _note_best(
+    rules: Rules, p: Progress, x: LaneArray, f: Lanes, valid: Mask, better: Mask
+) -> None:
+    t = p.tally
+    first = (t.status == RUNNING) & (t.evaluations == 1.0)
+    t.best_f, t.best_at = where(better, f, t.best_f), where(better, t.evaluations, t.best_at)
+    for i in range(len(x)):
+        p.best_x[i] = where(better, x[i], p.best_x[i])
+    no_progress = minimum(maximum(f, PENALTY), PENALTY * FAR)
+    precision = where(valid, maximum(f - t.f_opt, 0.0), no_progress)
+    level = where(better, _level(precision), t.level)
+    notable = first | (better if rules.every_improvement else level < t.level)
+    t.level = level
+    if any_lane(notable):
+        _append(p, notable, precision)
+    t.status = where(better & (f - t.f_opt <= TARGET), SOLVED, t.status)
+
+
+@inline
 def record(
     rules: Rules, p: Progress, x: LaneArray, f: LaneArray, penalty: LaneArray, repaired: LaneArray
 ) -> None:
@@ -147,29 +176,21 @@ def record(
     t = p.tally
     for k in range(len(x)):
         valid = (penalty[k] == 0.0) & (fabs(f[k]) < math.inf)
-        f[k] = where(valid, f[k], where(penalty[k] > 0.0, penalty[k], math.inf))
+        f[k] = value = where(valid, f[k], where(penalty[k] > 0.0, penalty[k], math.inf))
         running = t.status == RUNNING
         t.evaluations += where(running, 1.0, 0.0)
         t.repairs += where(running, repaired[k], 0.0)
-        success = running & valid & (f[k] < t.recent_f)
+        at_an_end = (t.evaluations == 1.0) | (t.evaluations >= rules.budget)
+        if not any_lane(running & ((value < t.recent_f) | at_an_end)):
+            continue
+        success = running & valid & (value < t.recent_f)
         t.successes += where(success & (t.recent_f < math.inf), 1.0, 0.0)
-        t.recent_f = where(success, f[k], t.recent_f)
-        better, first = success & (f[k] < t.best_f), running & (t.evaluations == 1.0)
-        solved = better & (f[k] - t.f_opt <= TARGET)
-        if any_lane(better | first):
-            t.best_f = where(better, f[k], t.best_f)
-            t.best_at = where(better, t.evaluations, t.best_at)
-            for i in range(x.shape[1]):
-                p.best_x[i] = where(better, x[k, i], p.best_x[i])
-            no_progress = minimum(maximum(f[k], PENALTY), PENALTY * FAR)
-            precision = where(valid, maximum(f[k] - t.f_opt, 0.0), no_progress)
-            level = where(better, _level(precision), t.level)
-            notable = first | (better if rules.every_improvement else level < t.level)
-            t.level = level
-            if any_lane(notable):
-                _append(p, notable, precision)
-        spent = running & (t.evaluations >= rules.budget)
-        t.status = where(solved, SOLVED, where(spent, SPENT, t.status))
+        t.recent_f = where(success, value, t.recent_f)
+        better = success & (value < t.best_f)
+        if any_lane(better | (running & at_an_end)):
+            _note_best(rules, p, x[k], value, valid, better)
+            spent = (t.status == RUNNING) & (t.evaluations >= rules.budget)
+            t.status = where(spent, SPENT, t.status)
 
 
 @helper

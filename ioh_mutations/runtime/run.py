@@ -14,6 +14,7 @@ from ioh_mutations.samplers.matching import matched_scale
 from ioh_mutations.samplers.protocol import Floats, Stream, open_stream
 
 _STOPS = {referee.SOLVED: "target", referee.SPENT: "budget", referee.STALLED: "stalled"}
+# `tables.COUNTS`, without importing polars into a worker.
 _COUNTED = [
     name
     for name in referee.Tally.__annotations__
@@ -41,7 +42,9 @@ class Run:
         rng: np.random.Generator,
         objective: Objective,
         frame: Frame,
+        x0: Floats,
     ) -> None:
+        """`x0` is the objective's start in the frame's coordinates."""
         self.strategy, self.sampler, self.n = strategy, sampler, len(objective.x0)
         self.f_opt, self.best_x = objective.f_opt, objective.x0
         self.tally = referee.first_tally(self.f_opt)
@@ -50,7 +53,7 @@ class Run:
         self.rho = strategy.expected_norm(sampler, self.n)
         matched = strategy.setting("scale") == "matched" and not strategy.owns_distribution
         self.scale = matched_scale(sampler, self.n) if matched else 1.0
-        self.start = Start(frame.from_problem(objective.x0), self.rho, rng, frame)
+        self.start = Start(x0, self.rho, rng, frame)
         self._resizer = strategy.resizer(self.start) if strategy.resizes(self.n) else None
         self._changes: Any = {}
         self._open_stream()

@@ -6,17 +6,18 @@ All but the Cauchy have unit variance.
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from ioh_mutations.numerics.arrays import LaneArray, view
-from ioh_mutations.numerics.elementary import cos_pi, log, normal_quantile, sin_pi, tail_depth
+from ioh_mutations.numerics.arrays import LaneArray, lane_array, part, view
+from ioh_mutations.numerics.elementary import cos_pi, log, sin_pi, take_normal_quantiles
 from ioh_mutations.numerics.jit import helper, kernel
-from ioh_mutations.numerics.lanes import WIDTH, copysign, minimum, sqrt
-from ioh_mutations.numerics.random import fill_normal, fill_uniform, random_state
+from ioh_mutations.numerics.lanes import WIDTH, any_lane, copysign, minimum, splat, sqrt
+from ioh_mutations.numerics.random import STATE_WORDS, fill_normal, fill_uniform, random_state
 from ioh_mutations.samplers.protocol import Floats
 
 _NAMES = ("cauchy", "double-weibull", "gaussian", "laplace", "logistic", "uniform")
 _CAUCHY, _DOUBLE_WEIBULL, _GAUSSIAN, _LAPLACE, _LOGISTIC, _UNIFORM = range(6)
+_NONE = -1
 _PIECE = 64  # vectors that are drawn and transformed together, within the fastest cache
 
 
@@ -39,33 +40,37 @@ def _to_quantiles(kind: int, values: LaneArray) -> None:
 
 
 @kernel
-def _quantiles(kind: int, pieces: LaneArray, room: LaneArray) -> None:
-    depths = view(room)
+def _quantiles(kind: int, pieces: LaneArray) -> bool:
+    """Returns whether every p was in (0, 1)."""
+    inside = splat(0.0) == 0.0
     for k in range(len(pieces)):
         values = view(pieces)[k]
+        for i in range(len(values)):
+            inside &= minimum(values[i], 1.0 - values[i]) > 0.0
         if kind == _GAUSSIAN:
-            for i in range(len(values)):
-                depths[i] = tail_depth(values[i])
-            for i in range(len(values)):
-                values[i] = normal_quantile(values[i], depths[i])
+            take_normal_quantiles(values)
         else:
             _to_quantiles(kind, values)
+    return not any_lane(~inside)
 
 
 @kernel
-def _draw(kind: int, state: LaneArray, out: LaneArray) -> None:
-    generator, pieces = view(state), view(out)
-    for k in range(len(pieces)):
-        if kind == _GAUSSIAN:  # Box and Muller's transform is faster than its quantile function
-            fill_normal(generator, pieces[k])
-        else:
-            fill_uniform(generator, pieces[k])
-            _to_quantiles(kind, pieces[k])
+def _draw(kinds: NDArray[np.int64], states: LaneArray, out: LaneArray) -> None:
+    """Fill the whole pieces in each row of `out`, from that row's generator."""
+    for row in range(len(kinds)):
+        generator, numbers = view(states)[row], view(out)[row]
+        for k in range(0 if kinds[row] == _NONE else len(numbers) // _PIECE):
+            piece = part(numbers, k * _PIECE, _PIECE)
+            if kinds[row] == _GAUSSIAN:  # Box and Muller's transform beats its quantile function
+                fill_normal(generator, piece)
+            else:
+                fill_uniform(generator, piece)
+                _to_quantiles(kinds[row], piece)
 
 
-def pieces_for(count: int) -> tuple[int, int, int]:
-    """The shape of the fewest whole pieces that hold so many numbers."""
-    return -(-count // (_PIECE * WIDTH)), _PIECE, WIDTH
+def _pieces_for(count: int) -> int:
+    """The fewest whole pieces that hold so many numbers."""
+    return -(-count // (_PIECE * WIDTH))
 
 
 class Draws:
@@ -75,24 +80,44 @@ class Draws:
         self.kind, self.n, self.state = _NAMES.index(name), n, random_state(rng, WIDTH)
 
     def draw(self, size: int) -> Floats:
-        out = np.empty(pieces_for(size * self.n))
-        self.fill(out)
+        out = np.empty((1, _pieces_for(size * self.n) * _PIECE, WIDTH))
+        _draw(np.array([self.kind], np.int64), self.state[None], out)
         return out.ravel()[: size * self.n].reshape(size, self.n)
 
-    def fill(self, out: Floats) -> None:
-        """Draw into an array of the shape `pieces_for(count)`. A draw is its first numbers."""
-        _draw(self.kind, self.state, out)
+
+class DrawTable:
+    """A row of at least `count` numbers for each lane. One call fills the rows of all `Draws`."""
+
+    def __init__(self, count: int) -> None:
+        # The spare vectors keep the rows from competing for the same cache lines.
+        self._vectors = lane_array(WIDTH, _pieces_for(count) * _PIECE + 3)
+        self._kinds = np.full(WIDTH, _NONE, np.int64)
+        self._states = lane_array(WIDTH, STATE_WORDS, dtype=np.uint64)
+
+    @property
+    def rows(self) -> Floats:
+        return self._vectors.reshape(WIDTH, -1)
+
+    def take_over(self, lane: int, stream: object) -> bool:
+        """From now on draw as `stream` would, if it is a `Draws`. Returns whether it is."""
+        if not isinstance(stream, Draws):
+            self._kinds[lane] = _NONE
+            return False
+        self._kinds[lane], self._states[lane] = stream.kind, stream.state
+        return True
+
+    def fill(self) -> None:
+        _draw(self._kinds, self._states, self._vectors)
 
 
 def quantile(name: str, p: ArrayLike) -> Floats:
     """The inverse of one coordinate's distribution function; NaN outside [0, 1]."""
     p = np.asarray(p, dtype=np.float64)
-    values = np.empty(pieces_for(p.size))
+    values = np.empty((_pieces_for(p.size), _PIECE, WIDTH))
     values.ravel()[p.size :] = 0.5
     q = values.ravel()[: p.size].reshape(p.shape)
     q[...] = p
-    _quantiles(_NAMES.index(name), values, np.empty((_PIECE, WIDTH)))
-    if p.size and not (p.min() > 0 and p.max() < 1):
+    if not _quantiles(_NAMES.index(name), values):
         end = math.sqrt(3) if name == "uniform" else np.inf
         q = np.select([p == 0, p == 1, (p > 0) & (p < 1)], [-end, end, q], np.nan)
     return q[()]

@@ -54,13 +54,16 @@ def run_files(folder: Path) -> list[Path]:
     return sorted((folder / RUNS_FOLDER).glob(_RUN_FILES))
 
 
-def write_runs(folder: Path, runs: pl.DataFrame, manifest: Manifest) -> Path:
-    """Add one file of runs to a store."""
+def write_runs(folder: Path, runs: pl.DataFrame, manifest: Manifest, quick: bool = False) -> Path:
+    """Add one file of runs to a store. A `quick` one takes a third of the time, and more room."""
     own = manifest.restricted(runs)
     buffer = io.BytesIO()
     columns = FORMAT_1 if manifest.format == 1 else RUNS
     runs.select(list(columns)).write_parquet(
-        buffer, compression="zstd", statistics=False, metadata={_METADATA_KEY: own.to_json()}
+        buffer,
+        compression="lz4" if quick else "zstd",
+        statistics=False,
+        metadata={_METADATA_KEY: own.to_json()},
     )
     data = buffer.getvalue()
     path = folder / RUNS_FOLDER / _name_for(data)

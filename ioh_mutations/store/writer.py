@@ -117,12 +117,12 @@ class Writer:
         if held >= _FILE_BYTES or len(self._small) >= _MOST_SMALL_FILES:
             self._join(runs)
         else:
-            self._small[files.write_runs(self.folder, runs, self._plan)] = runs
+            self._small[files.write_runs(self.folder, runs, self._plan, quick=True)] = runs
         self.inventory.ledger.add(runs)
 
     def finish(self) -> None:
         self._check_lock()
-        if len(self._small) > 1:
+        if self._small:
             self._join()
 
     def _join(self, *more: pl.DataFrame) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import KW_ONLY, dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ from ioh_mutations.text import names
 RESTART_POLICIES = ("degenerate", "none", "ipop", "converged", "bipop")
 # At 19 generations in 40-D, elitism with the Cauchy loses 0.005 of area.
 _LONGEST_GAP, _LONGEST_ELITIST_GAP = 20, 10
+_identity = lru_cache(maxsize=1)(np.eye)
 
 
 class _Rates(NamedTuple):
@@ -239,7 +241,7 @@ class CMAES(Solver):
 
     def initial(self, start: Start) -> dict[str, Any]:
         n = len(start.x0)
-        matrices = {"C": 1.0} if self.separable else dict.fromkeys(("C", "B"), np.eye(n))
+        matrices = {"C": 1.0} if self.separable else dict.fromkeys(("C", "B"), _identity(n))
         return {
             **dict.fromkeys(("x0", "m"), start.x0),
             **dict.fromkeys(("sigma0", "sigma"), self.sigma0),

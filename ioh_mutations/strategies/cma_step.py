@@ -22,7 +22,7 @@ from ioh_mutations.numerics.lanes import (
     sqrt,
     where,
 )
-from ioh_mutations.numerics.linear import argsort, dot, multiply
+from ioh_mutations.numerics.linear import argsort, dot, multiply, multiply_transposed
 from ioh_mutations.runtime.referee import CONDITION, FLAT, LARGE_STEP, SCHEDULE, SMALL_STEP
 from ioh_mutations.strategies import cma_variants as variants
 from ioh_mutations.strategies.cma_state import CmaConstants, CmaState
@@ -50,13 +50,10 @@ def _begin(c: CmaConstants, s: CmaState, fresh: Mask) -> None:
 def _mean_step_as_z(c: CmaConstants, s: CmaState) -> LaneArray:
     """D⁻¹Bᵀy_w."""
     n, along = len(s.m), s.work[1]
+    if not c.separable:
+        multiply_transposed(s.B, s.y_w, along)
     for j in range(n):
-        along[j] = s.y_w[j] if c.separable else splat(0.0)
-    for i in range(len(s.B)):
-        for j in range(n):
-            along[j] += s.B[i, j] * s.y_w[i]
-    for j in range(n):
-        along[j] /= s.D[j]
+        along[j] = (s.y_w[j] if c.separable else along[j]) / s.D[j]
     return along
 
 
@@ -85,14 +82,15 @@ def _select(c: CmaConstants, s: CmaState, x: LaneArray, f: LaneArray) -> None:
     """Make the μ best the `parents`. Under elitism the old ones compete, and lose ties."""
     population, n = x.shape
     mu = len(s.parents)
+    pool = s.pool if c.elitist else x
     for k in range(population):
         s.pool_f[k] = f[k]
-        for i in range(n):
-            s.pool[k, i] = x[k, i]
+        for i in range(n if c.elitist else 0):
+            pool[k, i] = x[k, i]
     for k in range(mu if c.elitist else 0):
         s.pool_f[population + k] = s.parents_f[k]
         for i in range(n):
-            s.pool[population + k, i] = s.parents[k, i]
+            pool[population + k, i] = s.parents[k, i]
     if c.pairwise:
         variants.drop_losers_of_pairs(s, population)
     argsort(s.pool_f, population + mu if c.elitist else population, s.order)
@@ -100,7 +98,7 @@ def _select(c: CmaConstants, s: CmaState, x: LaneArray, f: LaneArray) -> None:
         index = s.order[rank]
         s.parents_f[rank] = pick(s.pool_f, index)
         for i in range(n):
-            s.parents[rank, i] = pick(s.pool, index, i)
+            s.parents[rank, i] = pick(pool, index, i)
 
 
 @inline

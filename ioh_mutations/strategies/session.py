@@ -31,7 +31,9 @@ class Session:
     def ask(self) -> Floats:
         """The generation that waits for its values, cut to the budget."""
         if self.generation == 0:
-            self.group.draw(0)
+            self.group.table.fill()
+            if self.group.drawn_singly:
+                self.group.draw(0)
             self.group.turn(0)
             self.generation = 1
         return self.group.points[0, : self.group.budget - self.group.spent(0)]

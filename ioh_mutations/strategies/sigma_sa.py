@@ -7,7 +7,15 @@ import numpy as np
 
 from ioh_mutations.errors import positive_number, whole_number
 from ioh_mutations.limits import MAX_POPULATION, TINY
-from ioh_mutations.numerics.arrays import LaneArray, lane_array, lane_record, pick
+from ioh_mutations.numerics.arrays import (
+    SPARE,
+    LaneArray,
+    flat,
+    lane_array,
+    lane_record,
+    part,
+    pick,
+)
 from ioh_mutations.numerics.elementary import take_exps
 from ioh_mutations.numerics.jit import inline, kernel
 from ioh_mutations.numerics.lanes import Lanes, any_lane, maximum, minimum, where
@@ -41,7 +49,7 @@ class SigmaSAState(NamedTuple):
     sigma: LaneArray  # [n]
     sigmas: LaneArray  # [λ, n], of the offspring
     generator: LaneArray  # of the step sizes' noise, which is Gaussian whatever the sampler
-    noise: LaneArray  # for each offspring, n numbers of its coordinates and one that they share
+    noise: LaneArray  # for some offspring at a time: a number for each coordinate, and a shared one
     order: LaneArray  # [λ]
     restarted: LaneArray  # [1]
     watch: Any
@@ -50,15 +58,19 @@ class SigmaSAState(NamedTuple):
 @kernel
 def ask(c: SigmaSAConstants, s: SigmaSAState, z: LaneArray, x: LaneArray) -> None:
     n = len(s.m)
-    fill_normal(s.generator, s.noise)
-    for k in range(len(x)):
-        shared = c.tau * s.noise[k * (n + 1) + n]
-        for i in range(n):
-            s.sigmas[k, i] = c.tau_i * s.noise[k * (n + 1) + i] + shared
-        take_exps(s.sigmas[k])
-        for i in range(n):
-            s.sigmas[k, i] *= s.sigma[i]
-            x[k, i] = s.m[i] + s.sigmas[k, i] * z[k, i]
+    together = len(s.noise) // (n + 1)
+    for first in range(0, len(x), together):
+        sigmas = part(s.sigmas, first, together)
+        fill_normal(s.generator, part(s.noise, 0, (len(sigmas) * (n + 1) + 1) & ~1))
+        for k in range(len(sigmas)):
+            shared = c.tau * s.noise[k * (n + 1) + n]
+            for i in range(n):
+                sigmas[k, i] = c.tau_i * s.noise[k * (n + 1) + i] + shared
+        take_exps(flat(sigmas))
+        for k in range(first, first + len(sigmas)):
+            for i in range(n):
+                s.sigmas[k, i] *= s.sigma[i]
+                x[k, i] = s.m[i] + s.sigmas[k, i] * z[k, i]
 
 
 @inline
@@ -154,14 +166,14 @@ class SigmaSAES(Solver):
 
     def state(self, n: int) -> SigmaSAState:
         population = self.population(n)
-        numbers = population * (n + 1)
+        together = 2 * max(1, SPARE // (n + 1))  # they fit the cache, and normal numbers pair up
         return SigmaSAState(
             x0=lane_array(n),
             m=lane_array(n),
             sigma=lane_array(n),
             sigmas=lane_array(population, n),
             generator=lane_array(STATE_WORDS, dtype=np.uint64),
-            noise=lane_array(numbers + numbers % 2),
+            noise=lane_array(together * (n + 1)),
             order=lane_array(population),
             restarted=lane_array(1),
             watch=lane_record(Watch),

@@ -44,7 +44,10 @@ def begin(c: SingleParentConstants, s: SingleParentState, fresh: Mask) -> None:
 @kernel
 def ask(c: SingleParentConstants, s: SingleParentState, z: LaneArray, x: LaneArray) -> None:
     for i in range(len(s.m)):
-        x[0, i] = where(s.begun[0] > 0.0, s.m[i] + s.sigma[0] * z[0, i], s.m[i])
+        x[0, i] = s.m[i] + s.sigma[0] * z[0, i]
+    if any_lane(s.begun[0] == 0.0):
+        for i in range(len(s.m)):
+            x[0, i] = where(s.begun[0] > 0.0, x[0, i], s.m[i])
 
 
 @kernel

@@ -101,7 +101,8 @@ class Solver(Strategy):
             np.random.SeedSequence(self.seed, spawn_key=(*key, self._calls[key]))
         )
         self._calls[key] += 1
-        run = Run(self, self.sampler, rng, objective, self.frame(objective, as_solver=True))
+        frame = self.frame(objective, as_solver=True)
+        run = Run(self, self.sampler, rng, objective, frame, frame.from_problem(objective.x0))
         return Session(run, objective, self.budget or self.budget_per_dimension * n)
 
     def __call__(self, problem: Any, x0: ArrayLike | None = None, bounds: Any = None) -> Result:

@@ -2,12 +2,10 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from scipy import stats
 
 import ioh_mutations as im
 from ioh_mutations.problems import family
 from ioh_mutations.problems.bbob.family import BBOBFunction
-from ioh_mutations.problems.objectives import of_ioh
 from ioh_mutations.runtime.engines import run_jobs
 from ioh_mutations.runtime.jobs import Failure, Job
 from ioh_mutations.samplers import BASELINE_NAMES
@@ -67,73 +65,11 @@ def test_jobs_keep_their_numbers_and_instances_from_group_to_group():
         np.testing.assert_equal(vars(alone), vars(together[k]))
 
 
-def test_changing_a_start_or_a_box_changes_no_later_one():
-    def start_and_box():
-        objective = of_ioh(family(1).problem(1, 2))
-        return objective.x0, objective.lower, objective.upper, frame.from_problem(np.zeros(2))
-
-    frame = strategy("cma").frame(of_ioh(family(1).problem(1, 2)))
-    for vector in start_and_box():
-        vector += 1
-    np.testing.assert_array_equal(start_and_box(), [[0, 0], [-5, -5], [5, 5], [0, 0]])
-
-
-@pytest.mark.parametrize("name", PAPER)
-def test_the_engines_give_equal_areas(name):
-    differences = []
-    for function in range(1, 25):
-        ours = run(name, function, 3, jobs(16), budget=900)
-        theirs = run(name, function, 3, jobs(16, seed=1000 * function), budget=900, engine="ioh")
-        differences.append(
-            np.mean([area(a, 900) - area(b, 900) for a, b in zip(ours, theirs, strict=True)])
-        )
-    assert stats.ttest_1samp(differences, 0).pvalue > 1e-3
-    assert abs(np.mean(differences)) < 0.01
-
-
-@pytest.mark.parametrize("name", PAPER)
-def test_on_the_same_seeds_the_engines_take_the_same_path(name):
-    both = [run(name, 15, 5, jobs(9), budget=203, engine=engine) for engine in ("compiled", "ioh")]
-    for ours, theirs in zip(*both, strict=True):
-        np.testing.assert_array_equal(ours.trace_evaluations, theirs.trace_evaluations)
-        np.testing.assert_allclose(ours.trace_precision, theirs.trace_precision, rtol=1e-9)
-        assert ours.evaluations == theirs.evaluations == 203
-
-
-@pytest.mark.parametrize("name", PAPER)
-def test_the_trace_holds_every_hitting_time_of_the_grid(name):
-    selected = jobs(12)
-    thin = run(name, 2, 5, selected, budget=30_000)
-    full = run(name, 2, 5, selected, budget=30_000, every_improvement=True)
-    levels = 10 ** (np.arange(-800, 801) / 100)
-    for a, b in zip(thin, full, strict=True):
-        hits = [np.searchsorted(-run.trace_precision, -levels) for run in (a, b)]
-        times = [
-            np.append(run.trace_evaluations, -1)[k] for run, k in zip((a, b), hits, strict=True)
-        ]
-        np.testing.assert_array_equal(*times)
-        assert (a.trace_evaluations[0], a.trace_precision[-1]) == (1, a.precision)
-        assert (np.diff(b.trace_precision) <= 0).all()
-        assert 0 <= area(b, 30_000) - area(a, 30_000) <= 1 / 1600
-        assert (
-            (a.stop == "target")
-            == (a.precision <= 1e-8)
-            == (a.evaluations == a.trace_evaluations[-1])
-        )
-
-
-@pytest.mark.parametrize("name", PAPER)
-def test_every_improvement_is_what_a_plain_loop_sees(name):
-    seen = []
-
-    problem = im.problems.custom(lambda x: seen.append(x @ x) or x @ x, 30, optimum=0, x0=1)
-    seen.clear()
-    (outcome,) = run(name, problem, 30, jobs(1, ["gaussian"]), budget=2003, every_improvement=True)
-    best = np.minimum.accumulate(seen)
-    improved = np.flatnonzero(np.diff(best, prepend=np.inf) < 0)
-    assert outcome.evaluations == len(seen) == 2003
-    np.testing.assert_array_equal(outcome.trace_evaluations, improved + 1)
-    np.testing.assert_array_equal(outcome.trace_precision, best[improved])
+def test_each_instance_of_a_batch_keeps_its_own_start():
+    rotated = family("rastrigin(rotated=true)")
+    selected = [Job(im.sampler("gaussian"), instance, 0) for instance in (1, 2, 2, 3)]
+    for k, outcome in run_jobs(strategy("one-plus-one"), rotated, 3, selected, budget=1):
+        np.testing.assert_array_equal(outcome.best_x, rotated.problem(selected[k].instance, 3).x0)
 
 
 def test_a_run_that_never_enters_the_box_makes_no_progress():

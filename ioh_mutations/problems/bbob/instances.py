@@ -1,7 +1,7 @@
 """The optimum, rotations and scalings of each BBOB instance, and the kernel that takes them."""
 
 import math
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,11 @@ def _vectors(n: int) -> tuple[Any, ...]:
     """What all instances share: i/(n − 1), ones, the first axis and Rosenbrock's stretch."""
     axes, ones = np.arange(n), np.ones(n)
     return axes / (n - 1), ones, axes == 0, ones * max(1, math.sqrt(n) / 8)
+
+
+@cache
+def _depths_of_summits(count: int) -> Floats:
+    return -np.log(np.append(10, np.linspace(1.1, 9.1, count - 1)))
 
 
 class _Draws:
@@ -54,14 +59,15 @@ class _Draws:
         n, seed = self.n, self.seed
         centres = reach * (2 * legacy_random.uniform(n * count, seed).reshape(count, n) - 1)
         centres[0] *= self.spread / 5
-        order = np.argsort(legacy_random.uniform(count - 1, seed))
+        order = legacy_random.uniform(count - 1, seed).argsort()
         conditions = np.append(first_condition, 1000.0 ** (order / (count - 2)))
-        axes = np.argsort([legacy_random.uniform(n, seed + 1000 * j) for j in range(count)])
+        axes = legacy_random.uniform_rows(count, n, seed, 1000).argsort()
         scales = np.sqrt(conditions[:, None] ** (axes / (n - 1) - 0.5) / (2 * n))
-        table = np.empty((count, 2 * n + 1))
-        table[:, 0:-1:2], table[:, 1:-1:2] = scales, scales * _product(centres, self.q.T)
-        table[:, -1] = -np.log(np.append(10, np.linspace(1.1, 9.1, count - 1)))
-        return np.vstack([table[:1], table])
+        table = np.empty((1 + count, 2 * n + 1))
+        table[1:, 0:-1:2], table[1:, 1:-1:2] = scales, scales * _product(centres, self.q.T)
+        table[1:, -1] = _depths_of_summits(count)
+        table[0] = table[1]
+        return table
 
 
 def bbob(function: int, instance: int, n: int, spread: int = 4) -> tuple[Any, Parameters]:

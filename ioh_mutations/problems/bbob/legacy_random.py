@@ -32,6 +32,19 @@ def uniform(count: int, seed: int) -> Floats:
 
 
 @kernel
+def _fill_uniform_rows(seed: int, step: int, table: Floats, out: Floats) -> None:
+    for row in range(len(out)):
+        _fill_uniform(seed + step * row, table, out[row])
+
+
+def uniform_rows(rows: int, count: int, seed: int, step: int) -> Floats:
+    """`uniform` in each row, with a seed that grows by `step` from one to the next."""
+    out = np.empty((rows, count))
+    _fill_uniform_rows(seed, step, np.empty(32), out)
+    return out
+
+
+@kernel
 def _fill_optimum(seed: int, spread: int, table: Floats, out: Floats) -> None:
     _fill_uniform(seed, table, out)
     for i in range(len(out)):

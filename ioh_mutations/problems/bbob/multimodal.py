@@ -2,7 +2,7 @@
 
 import math
 
-from ioh_mutations.numerics.arrays import LaneArray
+from ioh_mutations.numerics.arrays import LaneArray, part
 from ioh_mutations.numerics.elementary import exp, log, sin_pi
 from ioh_mutations.numerics.jit import helper, inline, kernel
 from ioh_mutations.numerics.lanes import (
@@ -168,25 +168,37 @@ def _depth(peak: LaneArray, z: LaneArray, bound: Lanes) -> Lanes:
     return depth
 
 
+@inline
+def _least_depths(peaks: LaneArray, z: LaneArray, f: LaneArray) -> None:
+    """Row 0 repeats the peak that won last, whose depth rules out most others after a few axes."""
+    leader, last = peaks[0], len(z) - 1
+    for k in range(len(z)):
+        f[k] = _depth(leader, z[k], splat(math.inf))
+    for j in range(1, len(peaks)):
+        before = f[last]
+        for k in range(len(z)):
+            f[k] = minimum(_depth(peaks[j], z[k], f[k]), f[k])
+        wins = f[last] < before
+        if any_lane(wins):
+            for i in range(len(leader)):
+                leader[i] = where(wins, peaks[j, i], leader[i])
+
+
 @kernel
 def gallagher(p: Landscape, x: LaneArray, f: LaneArray) -> None:
     """f21 and f22.
 
     A row of `peaks` holds a scale and a scaled centre for each axis, then −log of the height.
-    Row 0 repeats the peak that won last, whose depth rules out most others after a few axes.
     """
     multiply(p.first, x, p.v)
-    leader, last = p.peaks[0], len(x) - 1
-    for k in range(len(x)):
-        f[k] = _depth(leader, p.v[k], splat(math.inf))
-    for j in range(1, len(p.peaks)):
-        before = f[last]
+    if x.shape[1] >= 4:
+        _least_depths(p.peaks, p.v, f)
+    else:  # too few axes to skip any
         for k in range(len(x)):
-            f[k] = minimum(_depth(p.peaks[j], p.v[k], f[k]), f[k])
-        wins = f[last] < before
-        if any_lane(wins):
-            for i in range(len(leader)):
-                leader[i] = where(wins, p.peaks[j, i], leader[i])
+            least = splat(math.inf)
+            for j in range(1, len(p.peaks)):
+                least = minimum(_depth(p.peaks[j], part(p.v[k], 0, 3), least), least)
+            f[k] = least
     for k in range(len(x)):
         root = t_osz(10.0 - exp(-f[k]))
         f[k] = root * root

@@ -67,10 +67,10 @@ def oscillate(points: LaneArray) -> None:
 
 @helper
 def make_asymmetric(points: LaneArray, ramp: LaneArray) -> None:
-    """T_asy in place, where `ramp[i]` is β·i/(n − 1)."""
+    """T_asy in place, where `ramp[i]` is β·i/(n − 1). So the first coordinate stays."""
     k, t = spare_row(), spare_row()
     for point in range(len(points)):
-        for start in range(0, len(ramp), SPARE):
+        for start in range(1, len(ramp), SPARE):
             z = part(points[point], start, SPARE)
             for i in range(len(z)):
                 k[i], t[i] = reduce_log(fabs(z[i]))

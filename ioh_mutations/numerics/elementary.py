@@ -7,6 +7,7 @@
 | `exp_near_zero` | abs(x) ≤ 0.1 | 1e-15, relative |
 | `power` | x ≥ 0 | 1e-15 · (1 + abs(y log x)), relative |
 | `sin_pi`, `cos_pi` | abs(x) < 2⁵¹ | 1e-15, absolute; `sin_pi` also relative |
+| `sin_pi_near_zero` | abs(x) ≤ ½ | 1e-15, relative |
 | `take_normal_quantiles` | 1e-300 < p < 1 | 2e-15, relative |
 
 NaN is not passed on by `log` and `exp`: callers mask such lanes themselves.
@@ -96,6 +97,18 @@ def log(x: Lanes) -> Lanes:
 
 
 @inline
+def take_logs(row: LaneArray) -> None:
+    """`log` in place."""
+    k = spare_row()
+    for start in range(0, len(row), SPARE):
+        x = part(row, start, SPARE)
+        for i in range(len(x)):
+            k[i], x[i] = reduce_log(x[i])
+        for i in range(len(x)):
+            x[i] = finish_log(k[i], x[i])
+
+
+@inline
 def reduce_exp(x: Lanes) -> tuple[Lanes, Lanes]:
     """k, in the low bits of a number, and r, where x = k ln 2 + r and |r| ≤ ½ ln 2."""
     x = minimum(maximum(x, -708.0), 709.0)
@@ -139,11 +152,16 @@ def power(x: Lanes, y: Lanes) -> Lanes:
 
 
 @inline
+def sin_pi_near_zero(x: Lanes) -> Lanes:
+    return x * _polynomial(x * x, _SIN_PI)
+
+
+@inline
 def sin_pi(x: Lanes) -> Lanes:
     """sin(πx). Counting in half turns makes the reduction to [−½, ½] exact."""
     rounded = x + _ROUND
     r = x - (rounded - _ROUND)
-    return from_bits(to_bits(r * _polynomial(r * r, _SIN_PI)) ^ (to_bits(rounded) << 63))
+    return from_bits(to_bits(sin_pi_near_zero(r)) ^ (to_bits(rounded) << 63))
 
 
 @inline
@@ -151,7 +169,7 @@ def cos_pi(x: Lanes) -> Lanes:
     """cos(πx)."""
     rounded = x + _ROUND
     r = 0.5 - fabs(x - (rounded - _ROUND))
-    return from_bits(to_bits(r * _polynomial(r * r, _SIN_PI)) ^ (to_bits(rounded) << 63))
+    return from_bits(to_bits(sin_pi_near_zero(r)) ^ (to_bits(rounded) << 63))
 
 
 @inline

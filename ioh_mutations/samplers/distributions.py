@@ -8,8 +8,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ioh_mutations.numerics.arrays import LaneArray, lane_array, part, view
-from ioh_mutations.numerics.elementary import cos_pi, log, sin_pi, take_normal_quantiles
+from ioh_mutations.numerics.arrays import LaneArray, lane_array, part, spare_row, view
+from ioh_mutations.numerics.elementary import sin_pi_near_zero, take_logs, take_normal_quantiles
 from ioh_mutations.numerics.jit import helper, kernel
 from ioh_mutations.numerics.lanes import WIDTH, any_lane, copysign, minimum, splat, sqrt
 from ioh_mutations.numerics.random import STATE_WORDS, fill_normal, fill_uniform, random_state
@@ -18,25 +18,35 @@ from ioh_mutations.samplers.protocol import Floats
 _NAMES = ("cauchy", "double-weibull", "gaussian", "laplace", "logistic", "uniform")
 _CAUCHY, _DOUBLE_WEIBULL, _GAUSSIAN, _LAPLACE, _LOGISTIC, _UNIFORM = range(6)
 _NONE = -1
-_PIECE = 64  # vectors that are drawn and transformed together, within the fastest cache
+_PIECE = 64  # vectors that are drawn and transformed together; a `spare_row` must hold them
 
 
 @helper
-def _to_quantiles(kind: int, values: LaneArray) -> None:
-    """Replace each p by Q(p). The paper misprints the argument of two logarithms."""
-    for i in range(len(values)):
-        p = values[i]
-        tail = minimum(p, 1.0 - p)
-        if kind == _CAUCHY:
-            values[i] = copysign(cos_pi(tail) / sin_pi(tail), p - 0.5)
-        elif kind == _DOUBLE_WEIBULL:
-            values[i] = copysign(sqrt(-log(2.0 * tail)), p - 0.5)
-        elif kind == _LAPLACE:
-            values[i] = copysign(log(2.0 * tail) * math.sqrt(0.5), p - 0.5)
-        elif kind == _LOGISTIC:
-            values[i] = log(p / (1.0 - p)) * (math.sqrt(3.0) / math.pi)
-        else:
-            values[i] = (p - 0.5) * math.sqrt(12.0)
+def _to_quantiles(kind: int, p: LaneArray) -> None:
+    """Replace each p of a piece by Q(p). The paper misprints the argument of two logarithms."""
+    if kind == _GAUSSIAN:
+        take_normal_quantiles(p)
+    elif kind == _UNIFORM:
+        for i in range(len(p)):
+            p[i] = (p[i] - 0.5) * math.sqrt(12.0)
+    elif kind == _CAUCHY:
+        for i in range(len(p)):
+            tail = minimum(p[i], 1.0 - p[i])
+            p[i] = copysign(sin_pi_near_zero(0.5 - tail) / sin_pi_near_zero(tail), p[i] - 0.5)
+    elif kind == _LOGISTIC:
+        for i in range(len(p)):
+            p[i] /= 1.0 - p[i]
+        take_logs(p)
+        for i in range(len(p)):
+            p[i] *= math.sqrt(3.0) / math.pi
+    else:
+        logs = part(spare_row(), 0, len(p))
+        for i in range(len(p)):
+            logs[i] = 2.0 * minimum(p[i], 1.0 - p[i])
+        take_logs(logs)
+        for i in range(len(p)):
+            length = sqrt(-logs[i]) if kind == _DOUBLE_WEIBULL else logs[i] * math.sqrt(0.5)
+            p[i] = copysign(length, p[i] - 0.5)
 
 
 @kernel
@@ -47,10 +57,7 @@ def _quantiles(kind: int, pieces: LaneArray) -> bool:
         values = view(pieces)[k]
         for i in range(len(values)):
             inside &= minimum(values[i], 1.0 - values[i]) > 0.0
-        if kind == _GAUSSIAN:
-            take_normal_quantiles(values)
-        else:
-            _to_quantiles(kind, values)
+        _to_quantiles(kind, values)
     return not any_lane(~inside)
 
 

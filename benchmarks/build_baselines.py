@@ -16,6 +16,7 @@ from ioh_mutations import InputError
 from ioh_mutations.campaign.plan import make_plan
 from ioh_mutations.results import baselines
 from ioh_mutations.results.runs import load
+from ioh_mutations.store.manifest import written_revisions
 from ioh_mutations.store.reader import Store
 from ioh_mutations.text.ranges import spell_ranges
 
@@ -54,8 +55,8 @@ def build(folder: Path, out: Path | None, instances: str | None, dims: str | Non
             "rebuild": f"ioh-mutations run --preset paper {chosen} {flags} --no-outputs --out runs"
             f" && python benchmarks/build_baselines.py runs {chosen}",
         }
-        if revised := [(*k, r) for k, r in store.manifest.revisions.items() if k[1] == dimension]:
-            description["revisions"] = revised
+        revisions = {key: r for key, r in store.manifest.revisions.items() if key[1] == dimension}
+        description |= written_revisions(revisions)
         path = baselines.write(part, description, out or baselines.folder_of(settings.protocol))
         print(f"{dimension}-D: {part.height:,} runs, {path.stat().st_size / 1e6:.2f} MB in {path}")
 

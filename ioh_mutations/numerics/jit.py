@@ -20,7 +20,10 @@ _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 def kernel(function: Callable[..., Any], kept_as: Any = None) -> Any:
-    """Compile on first use and keep on disk. Kernels allocate nothing."""
+    """Compile on first use and keep on disk. Kernels allocate nothing.
+
+    A function that is made at run time is kept under the name of `kept_as`, which it was made from.
+    """
     compiled = numba.njit(**_OPTIONS)(function)
     keep_on_disk(compiled, kept_as or function)
     return compiled

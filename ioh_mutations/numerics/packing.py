@@ -58,6 +58,7 @@ def unpack(_: Any, packed: Any) -> Any:
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         content = builder.load(_pointer(context, builder, args[0], packed.content), align=8)
+        # It never changes, so LLVM may load a field where it is used, not all of them here.
         content.set_metadata("invariant.load", builder.module.add_metadata([]))
         return content
 

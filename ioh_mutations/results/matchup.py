@@ -14,7 +14,7 @@ from ioh_mutations.errors import InputError, positive_number
 from ioh_mutations.results import baselines
 from ioh_mutations.results.runs import SHIPPED, STORED_AS, LoadedRuns, load
 from ioh_mutations.store.files import write_whole
-from ioh_mutations.store.manifest import read_revisions
+from ioh_mutations.store.manifest import differently_revised, read_revisions
 from ioh_mutations.store.reader import Store, is_store
 from ioh_mutations.store.settings import Settings
 from ioh_mutations.tables import IDENTITY, RUNS
@@ -139,11 +139,11 @@ class Matchup:
         for dimension in self.dimensions:
             if names := [each for each in usable if dimension in usable[each]]:
                 described = usable[names[0]][dimension]
-                revised = read_revisions(described).items() ^ store.manifest.revisions.items()
+                revised = differently_revised(read_revisions(described), store.manifest.revisions)
                 shipped = baselines.read(
                     [dimension],
                     self.selected(),
-                    ~pl.col("strategy").is_in([name for (name, n), _ in revised if n == dimension]),
+                    ~pl.col("strategy").is_in([name for name, n in revised if n == dimension]),
                     pl.col("sampler").is_in(names),
                     protocol=store.manifest.settings.protocol,
                 )

@@ -49,13 +49,17 @@ class Loop(NamedTuple):
 
 @cache
 def relayed(step: Any) -> Any:
-    """A strategy's `ask` or `tell` as a kernel that takes its constants and state packed."""
+    """A strategy's `ask` or `tell` as a kernel that takes its constants and state packed.
+
+    The step is copied into it, and so loads only the fields that it uses.
+    """
     copied = inline(step.py_func)
 
     def relay(own: Any, given: LaneArray, other: LaneArray) -> None:
         constants, state = unpack(own)
         copied(constants, state, given, other)
 
+    # Kernels from the disk cache are linked by name.
     relay.__qualname__ = f"{step.__module__}.{step.__qualname__}"
     return kernel(relay, kept_as=step.py_func)
 

@@ -5,6 +5,7 @@ import os
 import platform
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
+from functools import cache
 from importlib.metadata import version
 from math import prod
 from typing import Any
@@ -20,6 +21,9 @@ from ioh_mutations.usercode import released_fingerprint
 
 FORMAT = 2
 _FINGERPRINTED = {"sampler": "samplers", "strategy": "strategies", "function": "functions"}
+_installed_version = cache(version)  # a look-up reads the disk, and a search makes many plans
+
+Revisions = dict[tuple[str, int], int]  # by strategy and dimension; revision 0 is left out
 
 
 class NewerFormatError(InputError):
@@ -64,8 +68,7 @@ class Manifest:
     versions: tuple[dict[str, str], ...] = field(default_factory=lambda: (current_versions(),))
     strategies: dict[str, str] = field(default_factory=dict)  # name: fingerprint, of users' own
     format: int = FORMAT  # a folder keeps the one that it was begun in
-    # By strategy and dimension, for all that are planned. Revision 0 is left out.
-    revisions: dict[tuple[str, int], int] = field(default_factory=dict)
+    revisions: Revisions = field(default_factory=dict)  # of all that is planned
 
     def plans(self, strategy: str, dimension: int) -> bool:
         return any(
@@ -77,7 +80,7 @@ class Manifest:
         """What both plan to run, but in different revisions of the algorithm."""
         return [
             f"{strategy} in {n}-D"
-            for strategy, n in sorted(dict(self.revisions.items() ^ other.revisions.items()))
+            for strategy, n in differently_revised(self.revisions, other.revisions)
             if self.plans(strategy, n) and other.plans(strategy, n)
         ]
 
@@ -187,9 +190,7 @@ class Manifest:
             "functions": self.functions,
             "versions": self.versions,
         }
-        if self.revisions:
-            content["revisions"] = [(*key, number) for key, number in self.revisions.items()]
-        return json.dumps(content, indent=1) + "\n"
+        return json.dumps(content | written_revisions(self.revisions), indent=1) + "\n"
 
     @staticmethod
     def from_json(text: str) -> "Manifest":
@@ -215,8 +216,16 @@ class Manifest:
             raise ValueError(f"not a manifest: {error!r}") from None
 
 
-def read_revisions(content: dict[str, Any]) -> dict[tuple[str, int], int]:
-    """`Manifest.revisions`, from the rows of strategy, dimension and revision in a JSON file."""
+def differently_revised(ours: Revisions, theirs: Revisions) -> list[tuple[str, int]]:
+    return sorted({key for key, _ in ours.items() ^ theirs.items()})
+
+
+def written_revisions(revisions: Revisions) -> dict[str, Any]:
+    """Their entry in a JSON file, if there are any: rows of strategy, dimension and revision."""
+    return {"revisions": [(*key, number) for key, number in revisions.items()]} if revisions else {}
+
+
+def read_revisions(content: dict[str, Any]) -> Revisions:
     return {(str(name), int(n)): int(number) for name, n, number in content.get("revisions", [])}
 
 
@@ -235,7 +244,7 @@ def _read_grid(selection: dict[str, Any]) -> Grid:
 
 def current_versions() -> dict[str, str]:
     """The versions, and the type of processor, that a run's result can depend on."""
-    libraries = {name: version(name) for name in ("ioh", "numba", "numpy", "scipy")}
+    libraries = {name: _installed_version(name) for name in ("ioh", "numba", "numpy", "scipy")}
     python = platform.python_version()
     return {"ioh-mutations": __version__, "python": python, **libraries, "processor": _processor()}
 

@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 from scipy import special
 
 from ioh_mutations.numerics import elementary, linear
-from ioh_mutations.numerics.arrays import SPARE, lane_array, view
+from ioh_mutations.numerics.arrays import SPARE, across, lane_array, view
 from ioh_mutations.numerics.eigen import WORK_ROWS, eigh
 from ioh_mutations.numerics.lanes import WIDTH, lane_bits, where
-from ioh_mutations.numerics.linear import argsort, multiply
+from ioh_mutations.numerics.linear import argsort, multiply, multiply_transposed
 from ioh_mutations.numerics.random import fill_normal, fill_uniform, random_state
 
 
@@ -150,6 +150,30 @@ def test_multiply_is_a_matrix_product(n, count, seed):
     out = lane_array(count, n)
     run_multiply(matrix, x, out)
     np.testing.assert_allclose(out, np.einsum("ijl,kjl->kil", matrix, x), atol=1e-13)
+
+
+@numba.njit
+def run_multiply_transposed(*arrays):
+    multiply_transposed(*view(arrays))
+
+
+@given(st.integers(1, 9), st.integers(0, 2**32))
+def test_multiply_transposed_is_the_product_with_the_transpose(n, seed):
+    rng = np.random.default_rng(seed)
+    matrix, x = rng.normal(size=(n, n, WIDTH)), rng.normal(size=(n, WIDTH))
+    out = lane_array(n, fill=np.nan)
+    run_multiply_transposed(matrix, x, out)
+    np.testing.assert_allclose(out, np.einsum("ijl,il->jl", matrix, x), atol=1e-13)
+
+
+def test_across_gives_two_columns():
+    @numba.njit
+    def columns(table, out):
+        view(out)[0], view(out)[1] = across(table, 3)
+
+    table, out = np.arange(WIDTH * 7.0).reshape(WIDTH, 7), lane_array(2)
+    columns(table, out)
+    np.testing.assert_array_equal(out, table[:, 3:5].T)
 
 
 @pytest.mark.parametrize("rows", [1, 2])

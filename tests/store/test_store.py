@@ -90,6 +90,17 @@ def test_a_reader_sees_each_run_once_while_files_are_joined(tmp_path, undisturbe
     assert len(files.run_files(tmp_path)) == 1
 
 
+def test_a_finished_store_is_packed_tightly_even_if_it_was_written_at_once(tmp_path, undisturbed):
+    with writer.open_writer(tmp_path, make_plan(**SMALL).manifest) as store:
+        store.add(undisturbed)
+        (quick,) = files.run_files(tmp_path)
+        size = quick.stat().st_size
+        assert stored(tmp_path).equals(undisturbed)
+        store.finish()
+    (packed,) = files.run_files(tmp_path)
+    assert packed.stat().st_size < size and stored(tmp_path).equals(undisturbed)
+
+
 def test_a_second_command_on_a_folder_is_refused(tmp_path, undisturbed):
     with writer.open_writer(tmp_path, make_plan(**SMALL).manifest):
         result = cli("run", "--out", tmp_path, *flags())

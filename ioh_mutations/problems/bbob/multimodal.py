@@ -2,7 +2,7 @@
 
 import math
 
-from ioh_mutations.numerics.arrays import LaneArray, part
+from ioh_mutations.numerics.arrays import LaneArray
 from ioh_mutations.numerics.elementary import exp, log, sin_pi
 from ioh_mutations.numerics.jit import helper, inline, kernel
 from ioh_mutations.numerics.lanes import (
@@ -197,7 +197,7 @@ def gallagher(p: Landscape, x: LaneArray, f: LaneArray) -> None:
         for k in range(len(x)):
             least = splat(math.inf)
             for j in range(1, len(p.peaks)):
-                least = minimum(_depth(p.peaks[j], part(p.v[k], 0, 3), least), least)
+                least = minimum(_depth(p.peaks[j], p.v[k], least), least)
             f[k] = least
     for k in range(len(x)):
         root = t_osz(10.0 - exp(-f[k]))

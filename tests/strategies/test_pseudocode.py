@@ -3,11 +3,15 @@
 from types import SimpleNamespace
 
 import ioh
+import numba
 import numpy as np
 import pytest
 from scipy import stats
 
 import ioh_mutations as im
+from ioh_mutations.numerics.arrays import lane_array, view
+from ioh_mutations.numerics.lanes import WIDTH
+from ioh_mutations.numerics.random import fill_normal
 
 CASES = [(2, "normal"), (5, "standard_cauchy"), (10, "laplace"), (40, "normal")]
 
@@ -50,6 +54,11 @@ def begin(solver, n, function=10):
     return penalised, solver.peek
 
 
+@numba.njit
+def draw_normal(generator, out):
+    fill_normal(view(generator), view(out))
+
+
 def close(ours, reference):
     np.testing.assert_allclose(ours, reference, rtol=0, atol=1e-8 * np.abs(reference).max())
 
@@ -81,17 +90,18 @@ def test_sigma_sa(n, law):
     f, state = begin(solver, n)
     population, mu = 5 * n, 5 * n // 4
     z = script(law, population, n)
-    m, sigma, noises = np.zeros(n), np.full(n, 10**0.25), []
-    for generation in range(40):
+    m, sigma = np.zeros(n), np.full(n, 10**0.25)
+    drawn = lane_array(40, population, n + 1)
+    draw_normal(lane_array(4, fill=state("generator"), dtype=np.uint64), drawn.reshape(-1, WIDTH))
+    noises = drawn[..., 0]
+    for generation, noise in enumerate(noises):
         asked = solver.ask()
-        noise = state("noise")[: population * (n + 1)].reshape(population, n + 1)
         sigmas = sigma * np.exp(noise[:, :n] / n**0.25) * np.exp(noise[:, n:] / np.sqrt(n))
         x = m + sigmas * z[generation]
         close(asked, x)
         best = np.argsort(f(x), kind="stable")[:mu]
         m, sigma = x[best].mean(axis=0), sigmas[best].mean(axis=0)
         solver.tell(asked, f(asked))
-        noises.append(noise)
     assert stats.kstest(np.ravel(noises), "norm").pvalue > 1e-3
 
 

@@ -82,7 +82,7 @@ def test_names_are_iohs():
 
 def test_functions_are_right_on_a_generic_processor():
     command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider"]
-    tests = [f"{__file__}::test_function_agrees_with_ioh", "tests/numerics"]
+    tests = [f"{__file__}::test_function_agrees_with_ioh", "tests/numerics/test_numerics.py"]
     generic = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
     done = subprocess.run([*command, *tests], env=generic, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-3000:]

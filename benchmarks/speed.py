@@ -10,6 +10,7 @@ With --release, the protocol `paper` is timed here and in the ioh-mutations of t
 """
 
 import argparse
+import os
 import subprocess
 import sys
 import tempfile
@@ -95,6 +96,8 @@ def beside_modcma() -> None:
 
 
 def beside_peers() -> None:
+    for peer in (peers.pycma, peers.cmaes):
+        theirs(peer, "cma", 2, [1], 10)  # import it first
     row("n", "CMA-ES of", "ns", "Our gain")
     for n in (10, 40):
         cost = ours("cma", n, functions=list(EVOSAX_FUNCTIONS), **CONTROLLED)
@@ -118,12 +121,17 @@ def variants() -> None:
 
 
 def samplers() -> None:
+    """Each sampler three times, in turns, and the quickest."""
     row("10-D", "gaussian, ns", "sobol(gaussian)", "NumPy")
     for strategy in STRATEGIES:
-        plain, *others = (
-            ours(strategy, 10, samplers=[each], instances="1-8", **CONTROLLED)
-            for each in ("gaussian", "sobol(gaussian)", NumPyGaussian())
-        )
+        rounds = [
+            [
+                ours(strategy, 10, samplers=[each], instances="1-8", **CONTROLLED)
+                for each in ("gaussian", "sobol(gaussian)", NumPyGaussian())
+            ]
+            for _ in range(3)
+        ]
+        plain, *others = np.min(rounds, axis=0)
         row(strategy, plain, *(f"{plain / cost:.2f}" for cost in others))
 
 
@@ -163,6 +171,15 @@ def beside_release(python: str) -> None:
             row(n, strategy, old, new, f"{old / new:.2f}")
 
 
+def keep_to_one_core() -> None:
+    """Start again on one core: idle threads of BLAS and JAX would add to a peer's CPU time."""
+    if not hasattr(os, "sched_setaffinity"):
+        print("This system cannot keep to one core, so the peers may look slower than they are.")
+    elif len(cores := os.sched_getaffinity(0)) > 1:
+        os.sched_setaffinity(0, {min(cores)})
+        os.execv(sys.executable, sys.orig_argv)  # BLAS counts the cores when it is imported
+
+
 PARTS = {
     "modcma": beside_modcma,
     "peers": beside_peers,
@@ -178,6 +195,7 @@ if __name__ == "__main__":
     parser.add_argument("parts", nargs="*", metavar="PART")
     parser.add_argument("--release", metavar="PYTHON")
     given = parser.parse_args()
+    keep_to_one_core()
     if given.release:
         beside_release(given.release)
     for part in given.parts or ([] if given.release else PARTS):

@@ -31,9 +31,8 @@ def test_they_are_small_and_fit_the_default_comparison():
 def test_each_dimension_holds_what_it_says(protocol, dimension):
     runs = baselines.read([dimension], protocol=protocol)
     said = baselines.descriptions(protocol)[dimension]
-    last = 15 if (protocol, dimension) == ("controlled", 40) else 100
-    assert (said["instances"], set(runs["instance"])) == (f"1-{last}", set(range(1, last + 1)))
-    assert runs.height == runs.n_unique(IDENTITY) == 4 * 6 * 24 * last
+    assert (said["instances"], set(runs["instance"])) == ("1-100", set(range(1, 101)))
+    assert runs.height == runs.n_unique(IDENTITY) == 4 * 6 * 24 * 100
     assert runs["successes"].null_count() == (runs.height if protocol == "paper" else 0)
     assert set(runs["budget"]) == {said["settings"]["budget"] * dimension}
     # An area is the mean of a rising curve, so it lies between the curve's ends.

@@ -1,6 +1,5 @@
 """`ioh-mutations compare`."""
 
-import shlex
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -135,6 +134,7 @@ def _next_command(found: Any, words: list[str], flags: dict[str, Any], out: Path
     """Twice the instances, if a verdict over all functions is undecided."""
     from ioh_mutations.limits import MAX_INSTANCE
     from ioh_mutations.results.matchup import Matchup
+    from ioh_mutations.text.commands import command_line
     from ioh_mutations.text.ranges import spell_ranges
 
     if found.verdicts.filter(group="all", verdict="undecided").is_empty():
@@ -145,10 +145,5 @@ def _next_command(found: Any, words: list[str], flags: dict[str, Any], out: Path
     for key, value in (flags | {"instances": spell_ranges([*used, *more]), "out": out}).items():
         if value is not None and value is not False:
             words += ["--" + key.replace("_", "-"), *([] if value is True else [str(value)])]
-    # A long command goes on over several lines, as a shell reads it.
-    lines = [" "]
-    for word in map(shlex.quote, words):
-        if len(lines[-1]) + len(word) > 76:
-            lines[-1:] = [f"{lines[-1]} \\", "   "]
-        lines[-1] += f" {word}"
-    return ["More instances may settle what is undecided:", *lines]
+    command = command_line(words, indent="  ", wrap=True)
+    return ["More instances may settle what is undecided:", *command.splitlines()]

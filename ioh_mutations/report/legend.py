@@ -1,6 +1,5 @@
 """How each algorithm is drawn and named, so that it looks the same in every figure."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import cycle
@@ -14,8 +13,8 @@ from matplotlib.lines import Line2D
 from ioh_mutations.errors import InputError, unknown
 from ioh_mutations.report import style
 from ioh_mutations.report.titles import group_titles
-from ioh_mutations.results.selection import FILE_PREFIX
 from ioh_mutations.tables import ALGORITHM
+from ioh_mutations.text.names import without_paths
 
 Algorithm = tuple[str, str]
 OTHERS = "other algorithms"
@@ -95,7 +94,7 @@ class Legend:
 
 def _without_files(names: Iterable[str]) -> dict[str, str]:
     """`Mine` for `mine.py:Mine`, unless another name would then be the same."""
-    short = {name: re.sub(FILE_PREFIX, "", name) for name in names}
+    short = {name: without_paths(name) for name in names}
     uses = Counter(short.values())
     return {name: text if text and uses[text] == 1 else name for name, text in short.items()}
 

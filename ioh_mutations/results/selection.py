@@ -17,7 +17,6 @@ from ioh_mutations.usercode import canonical
 _NAMED = {"strategies": "strategy", "samplers": "sampler"}
 _NUMBERED = {"functions": "function", "dims": "dimension", "instances": "instance"}
 FILTERS = (*_NAMED, *_NUMBERED)
-FILE_PREFIX = r"[^\s(),=]+\.py:"  # reports leave it out of a name, and so may a filter
 
 
 def select(runs: pl.DataFrame, **filters: Any) -> pl.DataFrame:
@@ -56,8 +55,10 @@ def _by_name(runs: pl.DataFrame, kind: str, given: Any, among: str) -> pl.Series
         shown = pl.when(shown == "").then("strategy").otherwise(shown)
     # A name that was given brackets, or "(new)", still answers to the one that it had.
     plain = shown.str.replace(r"( \[.*\]| \(new\))$", "")
-    short = plain.str.replace_all(FILE_PREFIX, "")
-    known = runs.select(shown=shown, plain=plain, short=short)
+    known = runs.select(shown=shown, plain=plain)
+    # Reports leave paths out of a name, and so may a filter.
+    short = {name: names.without_paths(name) for name in known["plain"].unique()}
+    known = known.with_columns(short=pl.col("plain").replace(short))
     choices = sorted(known["shown"].unique())
     exact = {*choices, *known["plain"].unique()}
     every = {*exact, *known["short"].unique()}

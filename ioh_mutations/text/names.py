@@ -98,6 +98,27 @@ def is_reference(name: str) -> bool:
     return ":" in name or name.lower().endswith(".py")
 
 
+def without_paths(name: str) -> str:
+    """`mirrored(Tri)` for `mirrored(My Samplers/mine.py:Tri)`."""
+    for found in reversed(list(re.finditer(r"\.py:(?=\w)", name, re.IGNORECASE))):
+        if name[found.start() : found.end()] == found[0]:  # or it lay within a later path
+            name = name[: _start_of_path(name[: found.start()])] + name[found.end() :]
+    return name
+
+
+def _start_of_path(text: str) -> int:
+    """Where the path that ends `text` begins. It may hold spaces, commas and closed brackets."""
+    starts = [0]  # of the present item, in each bracket that is open
+    for mark in re.finditer(r"[(\[](?:\w+=)?|[)\]]|, (?:\w+=)?| / ", text):
+        if mark[0][0] in "([":
+            starts.append(mark.end())
+        elif mark[0] in ")]":
+            starts = starts[:-1] or starts
+        elif len(starts) > 1 or mark[0] == " / ":  # tables write "strategy / sampler"
+            starts[-1] = mark.end()
+    return starts[-1]
+
+
 def spell_value(value: Any) -> str:
     """The canonical spelling of one argument."""
     if isinstance(value, bool):

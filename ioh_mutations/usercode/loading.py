@@ -53,8 +53,13 @@ def canonical(reference: str) -> str:
 def describe(error: BaseException) -> str:
     """An error of user's code in one line, with the place in that code."""
     text = f"{type(error).__name__}: {error}".removesuffix(": ")[:500]
-    frames = [f for f in traceback.extract_tb(error.__traceback__) if is_users(f.filename)]
-    frames = [frame for frame in frames if not frame.filename.startswith("<")]
+    # A compiled library names its source by a relative path, and generated code by one in <>.
+    frames = [
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if ((path := Path(frame.filename)).is_absolute() or path.is_file())
+        and is_users(frame.filename)
+    ]
     return (
         f"{text} ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else text
     )

@@ -1,6 +1,5 @@
 """The end of `tune`: the chosen algorithms run on the verdict's instances, and are judged."""
 
-import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -20,6 +19,7 @@ from ioh_mutations.store.reader import settings_of
 from ioh_mutations.store.writer import open_writer
 from ioh_mutations.tables import ALGORITHM, IDENTITY
 from ioh_mutations.text import names
+from ioh_mutations.text.commands import command_line
 from ioh_mutations.workflows.comparison import Comparison, new_matchup, run_parts
 from ioh_mutations.workflows.search import Trial
 from ioh_mutations.workflows.search_spaces import Contender, Space
@@ -220,8 +220,8 @@ def _choices(best: pl.DataFrame, protocol: str) -> Iterator[str]:
     for row in best.iter_rows(named=True):
         gain = "" if row["gain"] is None else f", {row['gain']:+.3f} over its first trial"
         yield f"{row['given_sampler']} in {row['given_strategy']}{gain}:"
-        strategy, sampler = (shlex.quote(row[name]) for name in ALGORITHM)
-        yield f"  --strategies {strategy} --samplers {sampler}"
+        flags = ["--strategies", row["strategy"], "--samplers", row["sampler"]]
+        yield command_line(flags, indent="  ")
 
 
 def _trial_rows(entries: Sequence[Entrant]) -> Iterator[tuple[Any, ...]]:

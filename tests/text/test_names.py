@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from ioh_mutations.errors import InputError
 from ioh_mutations.limits import MAX_NAME_LENGTH, MAX_NESTING
-from ioh_mutations.text.names import Call, parse, spell, split_list
+from ioh_mutations.text.names import Call, parse, spell, split_list, without_paths
 
 
 @pytest.mark.parametrize(
@@ -113,3 +113,21 @@ def test_any_text_gives_a_stable_name_or_a_clear_error(pieces):
         assert "name" in str(error)
     else:
         assert parse(str(call)) == call
+
+
+@pytest.mark.parametrize(
+    "folder", ["", "My Samplers/", "C:/Program Files (x86)/a/", "a,b/", "[old] ideas/", "v1.py/"]
+)
+@pytest.mark.parametrize(
+    "form",
+    [
+        "{}Tri",
+        "{}Tri(k=2) [revision 0]",
+        "cma / {}Tri",
+        "mixture(mirrored({}Tri), gaussian, {}B, weights=[1, 2, 3])",
+        "{}Outer(k=[1, 2], inner={}Tri)",
+    ],
+)
+def test_a_name_is_shortened_by_its_whole_paths(folder, form):
+    name = form.replace("{}", f"{folder}my file.py:")
+    assert without_paths(name) == form.replace("{}", "")

@@ -198,3 +198,13 @@ def test_the_fingerprints_of_the_first_release_are_known(tmp_path, name):
     (tmp_path / "mine.py").write_text(ANNOTATED, encoding="utf-8")
     mark = usercode.fingerprint(usercode.load(f"{tmp_path / 'mine.py'}:{name}"))
     assert usercode.released_fingerprint(mark) == released[name]
+
+
+@pytest.mark.parametrize(
+    "call", ["np.random.default_rng().triangular(1, 0, -1)", "np.random.choice([])", "eval('1/0')"]
+)
+def test_an_error_inside_a_library_is_placed_in_the_users_file(call, tmp_path):
+    (tmp_path / "mine.py").write_text(f"import numpy as np\ndef f():\n    {call}", encoding="utf-8")
+    with pytest.raises((ValueError, ZeroDivisionError)) as caught:
+        usercode.load(f"{tmp_path / 'mine.py'}:f")()
+    assert usercode.describe(caught.value).endswith("(mine.py, line 3)")

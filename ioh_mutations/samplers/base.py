@@ -1,11 +1,12 @@
 """What every sampler of this package has: a name, streams, and a ρ."""
 
+import copy
 import functools
 import importlib
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -26,6 +27,10 @@ class NamedSampler(ABC):
     @abstractmethod
     def start(self, rng: np.random.Generator, n: int, population: int) -> Stream:
         """The stream of a run that uses `population` vectors a generation."""
+
+    def for_run(self, rng: np.random.Generator, n: int) -> Self:
+        """The sampler with what all streams of one run share, as a run starts one for each λ."""
+        return self
 
     def sample(self, rng: np.random.Generator, size: int, n: int) -> Floats:
         """`size` vectors of dimension `n`, one a row: the first generation of a new run."""
@@ -84,6 +89,14 @@ class Wrapper(NamedSampler):
     def check(self, n: int) -> None:
         for part in self.parts:
             part.check(n)
+
+    def for_run(self, rng: np.random.Generator, n: int) -> Self:
+        parts = tuple(part.for_run(rng, n) for part in self.parts)
+        if parts == self.parts:
+            return self
+        own = copy.copy(self)
+        own.parts = parts
+        return own
 
 
 class Relay(ABC):

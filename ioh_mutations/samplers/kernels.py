@@ -90,9 +90,12 @@ def _project_out(basis: LaneArray, k: int, n: int) -> Lanes:
 
 
 @helper
-def _gram_schmidt(basis: LaneArray, count: int, n: int, generator: LaneArray) -> None:
-    """Make `count` unit vectors orthonormal. The last row of `basis` is scratch space."""
-    for k in range(1, count):
+def gram_schmidt(basis: LaneArray, first: int, count: int, n: int, generator: LaneArray) -> None:
+    """Make `count` unit or zero vectors orthonormal, leaving those before `first` as they are.
+
+    The last row of `basis` is scratch space.
+    """
+    for k in range(first, count):
         square = _project_out(basis, k, n)
         # A vector in the span of those before it has no direction left, and gets a random one.
         while any_lane(square < _LOST):
@@ -134,13 +137,23 @@ def orthogonalize(
                     usable, factor = 1e-300 < length < math.inf, _inverse(length)
                     for j in range(n):
                         basis[k, j, lane] = z[start + k, j] * factor if usable else 0.0
-            _gram_schmidt(basis, count, n, view(generator))
+            gram_schmidt(basis, 1, count, n, view(generator))
             for lane in range(min(WIDTH, periods - first)):
                 start = (first + lane) * period + offset
                 for k in range(1, count):
                     length = lengths[k, lane]
                     for j in range(n):
                         z[start + k, j] = basis[k, j, lane] * length
+
+
+@kernel
+def turn(z: Floats, axes: Floats, out: Floats) -> None:
+    """Add z @ axes to `out`. NumPy would start threads in each worker for it."""
+    for row in range(len(z)):
+        for i in range(len(axes)):
+            along = z[row, i]
+            for j in range(len(axes)):
+                out[row, j] += along * axes[i, j]
 
 
 @kernel

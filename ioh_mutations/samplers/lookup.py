@@ -8,7 +8,7 @@ from typing import Any
 
 from ioh_mutations import usercode
 from ioh_mutations.errors import InputError, unknown
-from ioh_mutations.samplers import combined, modifiers, sequences, stable
+from ioh_mutations.samplers import combined, modifiers, nesting, stable
 from ioh_mutations.samplers.adapters import naming, scipy_stats, user
 from ioh_mutations.samplers.base import NamedSampler
 from ioh_mutations.samplers.baselines import Baseline
@@ -24,13 +24,15 @@ _BUILT_IN: dict[str, Callable[..., NamedSampler]] = {
     "spectral": stable.Spectral,
     "scale-free": stable.ScaleFree,
     "normalized": modifiers.Normalized,
-    "sphered": modifiers.sphered,
+    "sphered": nesting.sphered,
     "scaled": modifiers.Scaled,
     "mirrored": modifiers.Mirrored,
-    "orthogonal": modifiers.orthogonal,
+    "orthogonal": nesting.orthogonal,
+    "balanced": nesting.balanced,
+    "rotated": nesting.rotated,
     "cached": modifiers.Cached,
-    "sobol": sequences.sobol,
-    "halton": sequences.halton,
+    "sobol": nesting.sobol,
+    "halton": nesting.halton,
     "mixture": combined.Mixture,
     "switch": combined.Switch,
 }

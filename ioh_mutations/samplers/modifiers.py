@@ -1,7 +1,6 @@
 """Samplers that change the lengths or directions of another sampler's vectors."""
 
 import copy
-from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
@@ -22,7 +21,11 @@ class Modifier(Wrapper):
 
     def __init__(self, sampler: NamedSampler, **arguments: Any) -> None:
         super().__init__(names.spell(self.word, sampler.name, **arguments), [sampler])
-        self.inner, self.arguments = sampler, arguments
+        self.arguments = arguments
+
+    @property
+    def inner(self) -> NamedSampler:
+        return self.parts[0]
 
     def around(self, sampler: NamedSampler) -> Self:
         """The same modifier around another sampler."""
@@ -193,25 +196,3 @@ class _CachedStream:
         z = self.vectors.take(np.arange(self.place, self.place + size) % len(self.vectors), axis=0)
         self.place = (self.place + size) % len(self.vectors)
         return z
-
-
-def beneath(
-    kinds: tuple[type[Modifier], ...],
-    sampler: NamedSampler,
-    wrap: Callable[[NamedSampler], NamedSampler],
-) -> NamedSampler:
-    """`wrap(sampler)`, but moved inside modifiers of these `kinds`, whose work it would undo."""
-    core = sampler
-    while isinstance(core, Scaled | Normalized) and not isinstance(core, kinds):
-        core = core.inner
-    if isinstance(sampler, Modifier) and isinstance(core, kinds):
-        return sampler.around(beneath(kinds, sampler.inner, wrap))
-    return wrap(sampler)
-
-
-def sphered(sampler: NamedSampler) -> NamedSampler:
-    return beneath((Mirrored, Orthogonal), sampler, Sphered)
-
-
-def orthogonal(sampler: NamedSampler) -> NamedSampler:
-    return beneath((Mirrored,), sampler, Orthogonal)

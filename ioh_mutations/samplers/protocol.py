@@ -42,6 +42,12 @@ class _Stateless:
         return self.sampler.sample(self.rng, size, self.n)
 
 
+def for_run(sampler: Sampler, rng: np.random.Generator, n: int) -> Sampler:
+    """The sampler from which one run opens all its streams."""
+    settle = getattr(sampler, "for_run", None)
+    return settle(rng, n) if settle else sampler
+
+
 def open_stream(sampler: Sampler, rng: np.random.Generator, n: int, population: int) -> Stream:
     """The stream of a run that uses `population` vectors a generation."""
     start = getattr(sampler, "start", None)

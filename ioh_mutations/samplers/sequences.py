@@ -9,15 +9,7 @@ from numpy.typing import NDArray
 
 from ioh_mutations.errors import InputError
 from ioh_mutations.samplers.base import NamedSampler, compiled
-from ioh_mutations.samplers.modifiers import (
-    Mirrored,
-    Modifier,
-    Normalized,
-    Orthogonal,
-    Scaled,
-    Sphered,
-    beneath,
-)
+from ioh_mutations.samplers.modifiers import Modifier
 from ioh_mutations.samplers.protocol import Floats, Stream
 
 _SOBOL_BITS = 30
@@ -115,15 +107,3 @@ class Sobol(_Sequence):
 
 class Halton(_Sequence):
     word, points = "halton", _HaltonPoints
-
-
-# These work on finished vectors, so the sequence belongs inside them.
-_OUTER = (Mirrored, Normalized, Orthogonal, Scaled, Sphered)
-
-
-def sobol(sampler: NamedSampler) -> NamedSampler:
-    return beneath(_OUTER, sampler, Sobol)
-
-
-def halton(sampler: NamedSampler) -> NamedSampler:
-    return beneath(_OUTER, sampler, Halton)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ioh_mutations.numerics.lanes import WIDTH
+from ioh_mutations.problems.catalog import NOISY_SUITE
 from ioh_mutations.problems.families import Family
 from ioh_mutations.runtime.external.interface import ExternalStrategy
 from ioh_mutations.runtime.interface import Strategy
@@ -23,6 +24,7 @@ _VALLEYS = {2, 8, 9, 10, 11, 12, 14}  # where a run without a covariance matrix 
 _WITH_BBOB_FUNCTIONS = ("BBOB", "SBOX")
 # By suite, for ioh: the functions that one evaluation is worth, and those that an instance sets up.
 _IOH_FUNCTIONS = {"BBOB": (1, 1), "SBOX": (1, 1), "MA-BBOB": (4, 24), "CEC2022": (2, 0)}
+_IOH_FUNCTIONS[NOISY_SUITE] = (2, 1)
 _IDLE_WORKER_BYTES = 190e6
 _LANE_BYTES = 8 * WIDTH
 _SMALL_DIMENSIONS = (8, 16, 24)

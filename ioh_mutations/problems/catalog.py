@@ -1,6 +1,8 @@
 """The ids, names and groups of the built-in problems."""
 
 from bisect import bisect_left
+from itertools import product
+from typing import NamedTuple
 
 _NAMES = """Sphere Ellipsoid Rastrigin BuecheRastrigin LinearSlope AttractiveSector StepEllipsoid
 Rosenbrock RosenbrockRotated EllipsoidRotated Discus BentCigar SharpRidge DifferentPowers
@@ -13,6 +15,29 @@ _CEC_NAMES = [
     *(f"CompositionFunction{k}" for k in (1, 2, 3, 4)),
 ]
 CEC2022_NAMES = {number: f"CEC2022{name}" for number, name in enumerate(_CEC_NAMES, start=1001)}
+
+NOISY_SUITE = "bbob-noisy"
+NOISY_GROUPS = {"moderate": (1, 8), "severe": (1, 8, 7, 10, 14), "severe-multimodal": (17, 19, 21)}
+NOISE_KINDS = ("Gaussian", "uniform", "Cauchy")
+
+
+class NoisyEntry(NamedTuple):
+    group: str
+    base: int  # the BBOB function whose instances it has
+    noise: str
+
+    @property
+    def name(self) -> str:
+        strength = "Moderate" if self.group == "moderate" else "Severe"
+        return f"{BBOB_NAMES[self.base]}{strength}{self.noise.title()}"
+
+
+_NOISY = [
+    NoisyEntry(group, base, noise)
+    for group, bases in NOISY_GROUPS.items()
+    for base, noise in product(bases, NOISE_KINDS)
+]
+NOISY_FUNCTIONS = dict(enumerate(_NOISY, start=101))
 
 # Clear of BBOB, of COCO's other suites and of ioh's; and within iohinspector's 16 bits.
 FIRST_PAPER_ID = 5001

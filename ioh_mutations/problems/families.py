@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from ioh_mutations.errors import InputError, whole_number
 from ioh_mutations.limits import MAX_DIMENSION
+from ioh_mutations.problems.noise import NO_NOISE, Noise
 
 if TYPE_CHECKING:
     from ioh_mutations.problems.landscape import Parameters
@@ -29,8 +30,12 @@ class Family:
             raise InputError(f"{what} is not defined in dimension {dimension}. Use 2 or more.")
 
     def problem(self, instance: int, n: int) -> Any:
-        """One instance as an ioh problem."""
+        """One instance as an ioh problem, with the values by which runs are scored."""
         raise NotImplementedError
+
+    def noise(self, n: int) -> Noise:
+        """How what a strategy observes differs from the values of `problem`."""
+        return NO_NOISE
 
     def compiled(self, instance: int, n: int) -> "tuple[Any, Parameters] | None":
         """The kernel and the data of one instance, if the function is compiled."""

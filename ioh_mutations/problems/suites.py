@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from ioh_mutations.errors import InputError
 from ioh_mutations.problems.bbob.family import BBOBFunction
-from ioh_mutations.problems.catalog import BBOB_NAMES, CEC2022_NAMES
+from ioh_mutations.problems.bbob.noisy import NoisyFunction
+from ioh_mutations.problems.catalog import BBOB_NAMES, CEC2022_NAMES, NOISY_FUNCTIONS, NOISY_SUITE
 from ioh_mutations.problems.families import Family
 from ioh_mutations.text.ranges import parse_ranges, spell_ranges
 
@@ -60,10 +61,11 @@ class Suite(NamedTuple):
         offset = _CEC_OFFSET if self.ids[0] > _CEC_OFFSET else 0
         numbers = parse_ranges(f"functions of {self.label}", given, 1, self.ids[-1])
         ids = {number if number > offset else number + offset for number in numbers}
-        if not ids <= set(self.ids):
+        if lacking := ids - set(self.ids):
+            own = f"1-{len(self.ids)}, which ioh numbers " if offset else ""
             raise InputError(
-                f"{self.label} has the functions 1-{len(self.ids)}, which ioh numbers "
-                f"{spell_ranges(self.ids)}. It has no {min(ids - set(self.ids)) - offset}."
+                f"{self.label} has the functions {own}{spell_ranges(self.ids)}. "
+                f"It has no {min(lacking) - offset}."
             )
         return tuple(sorted(ids))
 
@@ -89,6 +91,12 @@ SUITES = {
         tuple(CEC2022_NAMES),
         CEC2022Function,
         {"dims": "10", "instances": "1-10"},
+    ),
+    "bbob-noisy": Suite(
+        NOISY_SUITE,
+        "COCO's functions 101-130, with Gaussian, uniform or Cauchy noise",
+        tuple(NOISY_FUNCTIONS),
+        NoisyFunction,
     ),
 }
 LABELS = frozenset(suite.label for suite in SUITES.values())

@@ -105,6 +105,7 @@ class _Queue:
             self.engine.load(lane, entry.instance)
         failures: dict[int, Failure] = {}
         group.table.fill()
+        group.draw_noise()
         self._for_each(group.drawn_singly, group.draw, failures)
         carrying_on = self.engine.advance(failures)
         if self.learns:
@@ -169,9 +170,10 @@ def run_jobs(
     """Yield each job's index and result as it ends. A user's function runs on the ioh engine."""
     strategy.check(dimension)
     failed_setups: list[tuple[int, Failure]] = []
+    noise = family.noise(dimension)
 
     def conditions_for(run: Run) -> RunConditions:
-        return RunConditions(run.start.frame, budget, early_stop, every_improvement)
+        return RunConditions(run.start.frame, budget, early_stop, every_improvement, noise)
 
     yield from _finish(
         set_up(strategy, family, dimension, jobs, engine, failed_setups), conditions_for

@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 
 from ioh_mutations.problems.families import Family
 from ioh_mutations.problems.landscape import Parameters
+from ioh_mutations.problems.noise import REPORTED
 from ioh_mutations.problems.objectives import Objective, of_ioh
 from ioh_mutations.runtime.interface import Strategy
+from ioh_mutations.runtime.observing import noise_state
 from ioh_mutations.runtime.run import Run
 from ioh_mutations.samplers.protocol import Floats
 
@@ -98,6 +100,7 @@ def set_up(
     instances: dict[int, Instance] = {}
     frame = None  # the instances of a family share their box, and mostly their start
     x0 = start = np.empty(0)
+    draws_noise = family.noise(n).kind > REPORTED
     for first in range(0, len(jobs), together):
         some, entries = jobs[first : first + together], []
         numbers = dict.fromkeys(job.instance for job in some)
@@ -114,6 +117,7 @@ def set_up(
             except USERS_ERRORS as error:
                 failed.append((number, Failure.of(error)))
             else:
+                run.noise_state = noise_state(job.seed) if draws_noise else None
                 entries.append(Entry(number, instance, run))
         yield from entries
 

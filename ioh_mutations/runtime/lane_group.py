@@ -12,6 +12,7 @@ from ioh_mutations.numerics.jit import address, bound
 from ioh_mutations.numerics.lanes import WIDTH
 from ioh_mutations.numerics.packing import Packed
 from ioh_mutations.runtime import loop, referee
+from ioh_mutations.runtime.observing import draw_noise, new_observer
 from ioh_mutations.runtime.placing import new_placing, place_anywhere, plain_region
 from ioh_mutations.runtime.run import Run, RunConditions
 from ioh_mutations.samplers.distributions import DrawTable
@@ -57,6 +58,7 @@ class LaneGroup:
         self.z, self.x = lane_array(population, n), lane_array(population, n)
         self.placed = lane_array(population, n) if frame.moves_points else self.x
         self.f, self.penalty, self.repaired = (lane_array(population) for _ in range(3))
+        self.observer = new_observer(conditions.noise, self.f, size)
         self.scale = lane_array(1, fill=1.0)
         self.table = DrawTable(size * n)
         self.drawn_singly: list[int] = []  # the lanes that `table.fill` leaves to `draw`
@@ -89,6 +91,7 @@ class LaneGroup:
             placing=self.placing,
             rules=self.rules,
             progress=self.progress,
+            observer=self.observer,
             scale=self.scale,
             z=self.z,
             x=self.x,
@@ -104,6 +107,13 @@ class LaneGroup:
         """`turn(generation)` accepts `f`, fills `points`, and gives a bit for each running lane."""
         arguments = self.table.rows, self.points, self.generations
         return partial(bound(loop.turn, self._loop, *arguments, 0), self._loop.address, *arguments)
+
+    @cached_property
+    def draw_noise(self) -> Callable[[], None]:
+        """A call that draws the noise of a block, if there is any to draw."""
+        if not len(self.observer.first):
+            return lambda: None
+        return partial(bound(draw_noise, self.observer), self.observer)
 
     def block_runner(self, evaluate: Any, landscape: Any) -> Callable[[], int]:
         """A call that runs one block on a compiled function; see `loop.run_block`."""
@@ -132,6 +142,8 @@ class LaneGroup:
         p.best_x[:, lane], p.anchor[:, lane] = run.best_x, 0
         p.sigmas[: len(run.sigmas), lane] = run.sigmas
         self.scale[0, lane] = run.scale
+        if run.noise_state is not None:
+            self.observer.state[:, lane] = run.noise_state
         if run.stream is not None and not self.table.take_over(lane, run.stream):
             self.drawn_singly.append(lane)
         self.runs[lane] = run
@@ -142,7 +154,8 @@ class LaneGroup:
         run, size = self.runs[lane], self.generations * self.population
         assert run.stream is not None
         if run.feedback:
-            run.feedback(self.spent(lane), float(self.progress.tally["best_f"][lane]))
+            best = self.progress.tally["best_seen" if self.observer.noise.kind else "best_f"]
+            run.feedback(self.spent(lane), float(best[lane]))
         z = np.asarray(run.stream.draw(size))
         if z.shape != (size, self.n) or z.dtype.kind not in "fiu":
             raise TypeError(
@@ -158,7 +171,7 @@ class LaneGroup:
         run = self.runs[lane]
         first, last = run.strategy.own_points(self.n, run.drawn_at), self.spent(lane) - run.drawn_at
         if run.update and first < last:
-            run.update(run.drawn[first:last], self.f[first:last, lane].copy())
+            run.update(run.drawn[first:last], self.observer.seen[first:last, lane].copy())
 
     def in_problem(self, x: Floats) -> Floats:
         """One of the strategy's points in the problem's coordinates."""
@@ -172,11 +185,12 @@ class LaneGroup:
     def read(self, lane: int) -> Run:
         """Bring a lane's `Run` up to date, and empty the lane's trace into it."""
         run, p = self.runs[lane], self.progress
-        run.pieces.append(p.trace[: int(p.tally["entries"][lane]), :, lane].copy())
-        p.tally["entries"][lane] = 0
+        run.pieces.append(referee.take_trace(p, lane))
         run.tally = dict(zip(run.tally, self._tally_numbers[:, lane].tolist(), strict=True))
         run.best_x = p.best_x[:, lane].copy()
         run.sigmas = p.sigmas[: int(run.tally["sigma_entries"]), lane].copy()
+        if run.noise_state is not None:
+            run.noise_state = self.observer.state[:, lane].copy()
         return run
 
     def halt(self, lane: int) -> None:

@@ -8,6 +8,7 @@ from ioh_mutations.numerics.jit import call, inline, kernel
 from ioh_mutations.numerics.lanes import WIDTH, any_lane, lane_bits
 from ioh_mutations.numerics.packing import unpack
 from ioh_mutations.problems.landscape import evaluate
+from ioh_mutations.runtime.observing import Observer, observe
 from ioh_mutations.runtime.placing import Placing, place
 from ioh_mutations.runtime.referee import (
     RUNNING,
@@ -38,11 +39,12 @@ class Loop(NamedTuple):
     placing: Placing
     rules: Rules
     progress: Progress
+    observer: Observer
     scale: LaneArray  # [1], the factor on the sampler's vectors
     z: LaneArray  # [λ, n]
     x: LaneArray  # [λ, n], in the strategy's coordinates
     points: LaneArray  # [λ, n], in the problem's; `x` itself if they are the same
-    f: LaneArray  # [λ]
+    f: LaneArray  # [λ], the true values
     penalty: LaneArray  # [λ]
     repaired: LaneArray  # [λ]
 
@@ -82,12 +84,14 @@ def _propose(o: Loop, draws: Floats, generation: int) -> None:
 
 
 @inline
-def _accept(o: Loop) -> None:
+def _accept(o: Loop, generation: int) -> None:
     tally = o.progress.tally
     record(o.rules, o.progress, o.points, o.f, o.penalty, o.repaired)
     if len(o.sigma) and any_lane(tally.evaluations >= tally.sigma_due):
         note_sigma(o.progress, o.sigma)
-    call(o.links.tell, (o.links.own, o.x, o.f))
+    if o.observer.noise.kind:
+        observe(o.observer, tally, generation, o.f, o.penalty)
+    call(o.links.tell, (o.links.own, o.x, o.observer.seen))
     if any_lane(o.restarted[0] > 0.0):
         count_restarts(o.rules, o.progress, o.restarted[0])
 
@@ -108,7 +112,7 @@ def run_block(loop: Any, draws: Floats, generations: int, function: int, landsca
         evaluate(function, p, o.points, o.f)
         for k in range(len(o.f)):
             o.f[k] += o.progress.tally.f_opt  # so that values are rounded, and tie, as in ioh
-        _accept(o)
+        _accept(o, generation)
         if not any_lane(o.progress.tally.status == RUNNING):
             break
     look_for_stalls(o.rules, o.progress, o.x)
@@ -123,7 +127,7 @@ def turn(loop: Any, draws: Floats, points: Floats, generations: int, generation:
     """
     o = unpack(loop)
     if generation > 0:
-        _accept(o)
+        _accept(o, generation - 1)
     if generation < generations:
         _propose(o, draws, generation)
         for lane in range(WIDTH):

@@ -1,7 +1,13 @@
-"""The referee of a run: bound penalty, count of evaluations, best point, trace and stopping."""
+"""The referee of a run: bound penalty, count of evaluations, best point, trace and stopping.
+
+It sees true values alone. What a strategy sees of them under noise is in `observing`.
+"""
 
 import math
 from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ioh_mutations.limits import FAR, MAX_EVALUATIONS
 from ioh_mutations.numerics.arrays import LaneArray, defaults_of, lane_array, lane_record
@@ -33,6 +39,7 @@ _SIGMA_ROOM = 2 + _SIGMAS_PER_DECADE * round(math.log10(MAX_EVALUATIONS))
 STALL_REACH, STALL_GAIN = 1e-3, 1e-3
 
 RUNNING, SOLVED, SPENT, STALLED, RESIZING, IDLE = range(6)
+STOPS: dict[float, str] = {SOLVED: "target", SPENT: "budget", STALLED: "stalled"}
 # Reasons to restart, in the order of `tables.RESTART_REASONS`.
 FLAT, SMALL_STEP, LARGE_STEP, CONDITION, STAGNATION, SCHEDULE = map(float, range(1, 7))
 
@@ -64,6 +71,7 @@ class Tally:
     recent_f: Lanes = math.inf  # the best value since the last restart
     best_f: Lanes = math.inf
     best_at: Lanes  # the evaluation that found it
+    best_seen: Lanes = math.inf  # the best observed value, kept only under noise
     level: Lanes = math.inf  # of the last entry in the trace
     entries: Lanes  # in the trace
     reach: Lanes = math.inf  # how far the points of this window lie from its anchor
@@ -101,6 +109,23 @@ def new_progress(n: int, block: int) -> Progress:
 
 def first_tally(f_opt: float) -> dict[str, float]:
     return _IDLE_TALLY | {"status": RUNNING, "f_opt": f_opt}
+
+
+def take_trace(p: Progress, lane: int) -> NDArray[np.float64]:
+    """Move a lane's entries out of the trace."""
+    piece = p.trace[: int(p.tally["entries"][lane]), :, lane].copy()
+    p.tally["entries"][lane] = 0
+    return piece
+
+
+def whole_trace(
+    pieces: list[NDArray[np.float64]], best_at: float, precision: float
+) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    """The evaluations and precisions that a run recorded, and its final best."""
+    rows = np.concatenate(pieces)
+    if best_at > rows[-1, 0]:
+        rows = np.concatenate([rows, [[best_at, precision]]])
+    return rows[:, 0].astype(np.int64), rows[:, 1].copy()
 
 
 @inline

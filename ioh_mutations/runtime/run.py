@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ioh_mutations.problems.noise import NO_NOISE, Noise
 from ioh_mutations.problems.objectives import Objective
 from ioh_mutations.runtime import referee
 from ioh_mutations.runtime.frame import Frame
@@ -13,7 +14,6 @@ from ioh_mutations.runtime.interface import Start, Strategy
 from ioh_mutations.samplers.matching import matched_scale
 from ioh_mutations.samplers.protocol import Floats, Stream, open_stream
 
-_STOPS = {referee.SOLVED: "target", referee.SPENT: "budget", referee.STALLED: "stalled"}
 # `tables.COUNTS`, without importing polars into a worker.
 _COUNTED = [
     name
@@ -30,6 +30,7 @@ class RunConditions:
     budget: int
     early_stop: bool = False
     every_improvement: bool = False
+    noise: Noise = NO_NOISE
 
 
 class Run:
@@ -50,6 +51,7 @@ class Run:
         self.tally = referee.first_tally(self.f_opt)
         self.pieces: list[Floats] = []  # of the trace
         self.sigmas: Floats = np.empty(0)
+        self.noise_state: NDArray[np.uint64] | None = None  # of its stream, if noise is drawn
         self.rho = strategy.expected_norm(sampler, self.n)
         matched = strategy.setting("scale") == "matched" and not strategy.owns_distribution
         self.scale = matched_scale(sampler, self.n) if matched else 1.0
@@ -92,7 +94,7 @@ class Run:
 
     @property
     def stop(self) -> str | None:
-        return _STOPS.get(int(self.tally["status"]))
+        return referee.STOPS.get(self.tally["status"])
 
     @property
     def evaluations(self) -> int:
@@ -116,11 +118,7 @@ class Run:
         return max(self.best_f - self.f_opt, 0.0)
 
     def trace(self) -> tuple[NDArray[np.int64], Floats]:
-        """The evaluations and precisions that the run recorded, and its final best."""
-        rows = np.concatenate(self.pieces)
-        if self.tally["best_at"] > rows[-1, 0]:
-            rows = np.concatenate([rows, [[self.tally["best_at"], self.precision]]])
-        return rows[:, 0].astype(np.int64), rows[:, 1].copy()
+        return referee.whole_trace(self.pieces, self.tally["best_at"], self.precision)
 
     def sigma_trace(self) -> NDArray[np.float32] | None:
         return self.sigmas.clip(1e-37, 1e37).astype(np.float32) if len(self.sigmas) else None

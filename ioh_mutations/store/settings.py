@@ -65,7 +65,7 @@ class Settings:
     )
     suite: str = _choice(
         "suite",
-        ["bbob", "sbox", "ma-bbob", "cec2022"],
+        ["bbob", "sbox", "ma-bbob", "cec2022", "bbob-noisy"],
         "Whose functions to run. Default: bbob. A folder keeps its own.",
         optional=True,
     )

@@ -126,7 +126,7 @@ def schaffers(p: Landscape, x: LaneArray, f: LaneArray) -> None:
 
 @kernel
 def griewank_rosenbrock(p: Landscape, x: LaneArray, f: LaneArray) -> None:
-    """f19."""
+    """f19. `ramp` may hold a factor on its values."""
     z = mapped(p, x)
     terms = z.shape[1] - 1
     for k in range(len(z)):
@@ -135,6 +135,8 @@ def griewank_rosenbrock(p: Landscape, x: LaneArray, f: LaneArray) -> None:
             s = rosenbrock_term(p, z[k], i)
             total += s * (1 / 400) + _ripple(s * (0.5 / math.pi))
         f[k] = total / terms
+        if len(p.ramp):
+            f[k] *= p.ramp[0]
 
 
 @kernel

@@ -6,7 +6,7 @@ Functions that differ only in their `instances` data share a kernel.
 from ioh_mutations.numerics.arrays import LaneArray
 from ioh_mutations.numerics.elementary import exp, log, power
 from ioh_mutations.numerics.jit import helper, inline, kernel
-from ioh_mutations.numerics.lanes import Lanes, fabs, floor, splat, sqrt, where
+from ioh_mutations.numerics.lanes import Lanes, fabs, floor, maximum, splat, sqrt, where
 from ioh_mutations.numerics.linear import multiply
 from ioh_mutations.problems.bbob.transformations import (
     make_asymmetric,
@@ -69,7 +69,7 @@ def attractive_sector(p: Landscape, x: LaneArray, f: LaneArray) -> None:
 
 @kernel
 def step_ellipsoid(p: Landscape, x: LaneArray, f: LaneArray) -> None:
-    """f7 as in ioh, which rounds away the definition's slope on the last plateau."""
+    """f7. ioh rounds away the definition's slope on the last plateau; `ramp` may hold it."""
     z = mapped(p, x)
     for k in range(len(z)):
         for i in range(z.shape[1]):
@@ -77,6 +77,12 @@ def step_ellipsoid(p: Landscape, x: LaneArray, f: LaneArray) -> None:
             p.u[k, i] = where(fabs(z[k, i]) > 0.5, coarse, fine)
     multiply(p.second, p.u, z)
     _weighted_squares(z, p.weights, f)
+    if len(p.ramp):
+        for k in range(len(x)):
+            first = splat(0.0)
+            for i in range(x.shape[1]):
+                first += p.first[0, i] * (x[k, i] - p.shift[i])
+            f[k] = maximum(p.ramp[0] * fabs(first), f[k])
 
 
 @inline

@@ -1,0 +1,53 @@
+"""A strategy observes noisy values, and the referee records the true ones."""
+
+import numpy as np
+import pytest
+
+from ioh_mutations.problems import family
+from ioh_mutations.runtime.engines import run_jobs
+from ioh_mutations.runtime.jobs import Job
+from ioh_mutations.samplers import sampler
+from ioh_mutations.strategies import strategy
+
+
+def outcomes(name, function, jobs, budget=1500, n=2, **terms):
+    chosen, noisy = strategy(name).under("controlled"), family(function, "bbob-noisy")
+    found = dict(run_jobs(chosen, noisy, n, jobs, budget=budget, **terms))
+    return [found[k] for k in range(len(jobs))]
+
+
+def gaussian_jobs(count):
+    return [Job(sampler("gaussian"), 1 + k % 3, k) for k in range(count)]
+
+
+@pytest.mark.parametrize("function", [107, 117, 127, 115])
+@pytest.mark.parametrize("engine", ["compiled", "ioh"])
+def test_a_run_is_scored_by_the_true_value_of_its_best_point(function, engine):
+    jobs = gaussian_jobs(3)
+    for job, found in zip(jobs, outcomes("cma", function, jobs, 300, engine=engine), strict=True):
+        problem = family(function, "bbob-noisy").problem(job.instance, 2)
+        precision = problem(found.best_x.tolist()) - problem.optimum.y
+        assert found.precision == found.trace_precision[-1] == pytest.approx(precision, abs=1e-10)
+
+
+@pytest.mark.parametrize("name", ["one-plus-one", "cma(restarts=ipop)"])
+def test_a_noisy_run_is_the_same_alone_and_in_company(name):
+    jobs = gaussian_jobs(11)
+    together = outcomes(name, 108, jobs, 6000)
+    assert len({each.precision for each in together}) == len(jobs)
+    for k in (0, 10):
+        (alone,) = outcomes(name, 108, jobs[k : k + 1], 6000)
+        np.testing.assert_array_equal(alone.trace_precision, together[k].trace_precision)
+
+
+def test_both_engines_have_the_same_noise():
+    jobs = gaussian_jobs(3)
+    compiled, on_ioh = (outcomes("cma", 107, jobs, 200, engine=e) for e in ("compiled", "ioh"))
+    for ours, theirs in zip(compiled, on_ioh, strict=True):
+        np.testing.assert_array_equal(ours.trace_evaluations, theirs.trace_evaluations)
+
+
+def test_the_strategy_selects_by_the_observed_values():
+    moderate, severe = (outcomes("one-plus-one", f, gaussian_jobs(8)) for f in (101, 108))
+    assert {each.stop for each in moderate} == {"target"}
+    assert min(each.precision for each in severe) > 1e-6

@@ -122,6 +122,8 @@ def run_batch(batch: Batch) -> Iterator[list[tuple[int, Outcome | Failure]]]:
     run: Any = functools.partial(run_jobs, engine=settings.engine, early_stop=settings.early_stop)
     if isinstance(batch.strategy.content, ExternalStrategy):
         run = run_external_jobs
+        if batch.family.content.noise(batch.dimension).kind:
+            raise InputError("Only the built-in strategies run on bbob-noisy.")
     for result in run(
         batch.strategy.content,
         watched(batch.family.content),

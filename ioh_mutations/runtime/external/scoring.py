@@ -61,6 +61,7 @@ class Score:
         self._observer = new_observer(noise, f, _BLOCK)
         if noise.kind > REPORTED:
             self._observer.state[:, 0] = noise_state(seed)
+            bound(draw_noise, self._observer)  # compiled now, where no watch takes it for a hang
         numbers = numbers_of(self._progress.tally)
         numbers[:, 0] = list(referee.first_tally(self.f_opt).values())
         self._tally: Any = memoryview(numbers.ravel())

@@ -20,6 +20,7 @@ _HOMES = {
     "load": "workflows.exploration",
     "mutation_cost": "strategies.spectral.optimum",
     "optimal_weights": "strategies.spectral.optimum",
+    "randn": "integrations.generations",
     "run": "workflows.campaigns",
     "sampler": "samplers",
     "sweep": "workflows.sweeps",

@@ -34,6 +34,7 @@ PARAMETERS = {
     "load": "paths; bounds budget latest",
     "mutation_cost": "problem x weights alpha support; samples seed vectorized",
     "optimal_weights": "problem x alpha support; sigma samples seed vectorized",
+    "randn": "sampler seed;",
     "run": "file; out preset workers shard scheduler outputs progress",
     "sampler": "source args;",
     "sweep": "sampler out; vary baselines measure margin workers scheduler outputs progress",
@@ -72,6 +73,7 @@ SAMPLERS = [
     *("orthogonal(cauchy)", "sobol(cauchy)", "halton(cauchy)", "scipy:t(df=3)"),
     "mixture(gaussian, cauchy, weights=[0.9, 0.1])",
     "switch(gaussian, cauchy, patience=9)",
+    *("balanced(gaussian)", "rotated(cauchy)"),
 ]
 
 

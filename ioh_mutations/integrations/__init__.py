@@ -1,0 +1,1 @@
+"""Our samplers in other optimisers. Nothing here loads a strategy or the analysis."""

@@ -7,12 +7,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import chdir, nullcontext
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ioh_mutations import limits
 from ioh_mutations.campaign.choices import choose
 from ioh_mutations.errors import InputError
+from ioh_mutations.problems.families import OWN_SUITE
 from ioh_mutations.problems.suites import SUITES
 from ioh_mutations.store.manifest import Grid, Manifest
 from ioh_mutations.store.reader import settings_of
@@ -131,10 +133,24 @@ def make_plan(
     for part in parts:
         for dimension in dimensions:
             part.check(dimension)
+    _check_on_boxes(plan)
     if not all(strategy.owns_distribution for strategy in plan.strategies):
         for sampler in plan.samplers:
             samplers.trial_draw(sampler, dimensions)
     return plan
+
+
+def _check_on_boxes(plan: Plan) -> None:
+    """Show each kind of box to the strategies that keep their own loop."""
+    if checks := [each.check_on for each in plan.strategies if hasattr(each, "check_on")]:
+        from ioh_mutations.problems.objectives import of_ioh
+
+        # A suite's functions share their box.
+        kinds = {each.id if each.suite == OWN_SUITE else each.suite: each for each in plan.families}
+        for family, dimension in product(kinds.values(), plan.dimensions):
+            objective = of_ioh(family.problem(plan.instances[0], dimension))
+            for check in checks:
+                check(objective)
 
 
 def doubts(plan: Plan) -> Iterator[str]:

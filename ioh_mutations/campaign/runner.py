@@ -231,6 +231,9 @@ class _Collector:
             if len(self.failures) == 1:
                 notify(f"Warning: a run failed, and the others go on. {self.failures[0]}")
             return
+        for text in getattr(result, "warnings", ()):
+            if self._writer.warn(identity[0], identity[1], text):
+                notify(f"Warning: {text}")
         family = batch.family.content
         row = vars(result) | result.counts
         row.update(zip(IDENTITY, identity, strict=True))

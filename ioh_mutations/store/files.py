@@ -49,6 +49,10 @@ def write_whole(path: Path, data: bytes) -> None:
         temporary.unlink(missing_ok=True)
 
 
+def write_manifest(folder: Path, manifest: Manifest) -> None:
+    write_whole(folder / MANIFEST, manifest.to_json().encode())
+
+
 def run_files(folder: Path) -> list[Path]:
     """The store's files of runs, in a fixed order."""
     return sorted((folder / RUNS_FOLDER).glob(_RUN_FILES))

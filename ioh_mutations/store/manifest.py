@@ -69,6 +69,7 @@ class Manifest:
     strategies: dict[str, str] = field(default_factory=dict)  # name: fingerprint, of users' own
     format: int = FORMAT  # a folder keeps the one that it was begun in
     revisions: Revisions = field(default_factory=dict)  # of all that is planned
+    warnings: tuple[tuple[str, str, str], ...] = ()  # strategy, sampler, text
 
     def plans(self, strategy: str, dimension: int) -> bool:
         return any(
@@ -145,6 +146,7 @@ class Manifest:
             self.strategies | other.strategies,
             max(self.format, other.format),
             self.revisions | other.revisions,
+            tuple(dict.fromkeys((*self.warnings, *other.warnings))),
         )
 
     def restricted(self, runs: pl.DataFrame) -> "Manifest":
@@ -168,7 +170,12 @@ class Manifest:
             )
             for grid in self.grids
         )
-        return replace(self, grids=tuple(grid for grid in grids if grid.size))
+        warnings = tuple(
+            (strategy, sampler, text)
+            for strategy, sampler, text in self.warnings
+            if strategy not in names["strategy"] and sampler not in names["sampler"]
+        )
+        return replace(self, grids=tuple(grid for grid in grids if grid.size), warnings=warnings)
 
     def to_json(self) -> str:
         selections = [
@@ -189,6 +196,7 @@ class Manifest:
             "strategies": self.strategies,
             "functions": self.functions,
             "versions": self.versions,
+            **({"warnings": self.warnings} if self.warnings else {}),
         }
         return json.dumps(content | written_revisions(self.revisions), indent=1) + "\n"
 
@@ -211,6 +219,7 @@ class Manifest:
                 dict(content.get("strategies", {})),
                 whole_number("format", content["format"], 1, FORMAT),
                 read_revisions(content),
+                tuple((str(a), str(b), str(text)) for a, b, text in content.get("warnings", [])),
             )
         except (KeyError, TypeError, AttributeError, RecursionError) as error:
             raise ValueError(f"not a manifest: {error!r}") from None

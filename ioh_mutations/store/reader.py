@@ -137,6 +137,7 @@ class Store:
                 f"{self.folder / files.MANIFEST} is damaged or missing. "
                 "The settings were read from the files of runs."
             )
+        found += dict.fromkeys(text for *_, text in self.manifest.warnings)
         if failed := self.failures():
             found.append(f"Failed runs: {len(failed):,}. The first is {failed[0]}")
         return [*found, missing] if missing else found

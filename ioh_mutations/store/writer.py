@@ -120,6 +120,15 @@ class Writer:
             self._small[files.write_runs(self.folder, runs, self._plan, quick=True)] = runs
         self.inventory.ledger.add(runs)
 
+    def warn(self, strategy: str, sampler: str, text: str) -> bool:
+        """Keep a warning with this algorithm's runs. Returns False if it is a repeat."""
+        if (warning := (strategy, sampler, text)) in self._plan.warnings:
+            return False
+        self._check_lock()
+        self._plan = replace(self._plan, warnings=(*self._plan.warnings, warning))
+        files.write_manifest(self.folder, self.inventory.manifest.joined(self._plan))
+        return True
+
     def finish(self) -> None:
         self._check_lock()
         if self._small:
@@ -166,7 +175,7 @@ def open_writer(folder: Path, plan: Manifest, overwrite: bool = False) -> Iterat
             if inventory.outdated:
                 _remove_runs(folder, inventory.changed)
                 inventory.notes.append(f"Removed {inventory.outdated:,} runs of changed code.")
-            files.write_whole(folder / files.MANIFEST, inventory.manifest.to_json().encode())
+            files.write_manifest(folder, inventory.manifest)
             (folder / files.RUNS_FOLDER).mkdir(exist_ok=True)
         except PermissionError as error:
             raise InputError(f"Cannot write to {folder}: {error.strerror}.") from None

@@ -5,7 +5,7 @@ import inspect
 import pickle
 import uuid
 import weakref
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,8 +16,10 @@ from ioh_mutations.runtime.protocols import checked_word
 from ioh_mutations.samplers.adapters import naming
 from ioh_mutations.samplers.parameters import bind
 from ioh_mutations.text import names
+from ioh_mutations.usercode.fingerprints import CodeWalk
 
 _OFFERED = ("draw", "rng", "budget")
+_SIZES = ("budget", "dim")  # what design tools such as LLaMEA give to a constructor
 _FORM = "my_es(problem, draw, rng, budget), in which the last three are optional"
 # Unpickling a class in the process that defined it would cut the user's class off from its globals.
 _MADE_HERE: "weakref.WeakValueDictionary[str, _Parcel]" = weakref.WeakValueDictionary()
@@ -29,6 +31,10 @@ class _Parcel:
     def __init__(self, thing: Any) -> None:
         self.thing, self.token = thing, uuid.uuid4().hex
         _MADE_HERE[self.token] = self
+
+    @functools.cached_property
+    def generators(self) -> list[Any]:
+        return CodeWalk(self.thing, seeded=True).generators
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _opened, (self.token, usercode.dumps(self.thing))
@@ -44,6 +50,7 @@ class OwnStrategy(ExternalStrategy):
     parcel: _Parcel
     keywords: dict[str, Any]  # for a class's constructor, or else for the call
     wanted: tuple[str, ...]  # those of `_OFFERED` that the call names
+    sizes: tuple[str, ...] = ()  # those of `_SIZES` that go where `keywords` go
 
     base_name = "user"
 
@@ -58,8 +65,12 @@ class OwnStrategy(ExternalStrategy):
     def nanoseconds(self, n: int) -> float:
         return 7_000 + 100 * n
 
+    def generators(self) -> Sequence[Any]:
+        return self.parcel.generators
+
     def optimise(self, task: Task) -> None:
-        thing, keywords = self.parcel.thing, self.keywords
+        sizes = {"budget": task.budget, "dim": len(task.objective.x0)}
+        thing, keywords = self.parcel.thing, self.keywords | {k: sizes[k] for k in self.sizes}
         given = {key: getattr(task, key) for key in self.wanted}
         if isinstance(thing, type):
             thing(**keywords)(task.problem, **given)
@@ -83,12 +94,14 @@ def own_strategy(thing: Any, call: names.Call | None, reserved: Collection[str])
     ours = {}
     if "scale" in keywords and "scale" not in settable and "draw" in wanted:
         ours["scale"] = checked_word("scale", keywords.pop("scale"), ("given", "matched"))
+    sizes = _sizes_for(settable, is_class, keywords)
+    settings = keywords | dict.fromkeys(sizes)
     if is_class:
-        bind(name, thing, (), keywords)
+        bind(name, thing, (), settings)
     elif clash := keywords.keys() & wanted:
         raise InputError(f"The campaign gives {name} its {min(clash)}. Leave that argument out.")
     method = functools.partial(thing.__call__, None) if is_class else thing
-    bind(name, method, [None], dict.fromkeys(wanted) | ({} if is_class else keywords))
+    bind(name, method, [None], dict.fromkeys(wanted) | ({} if is_class else settings))
 
     label = naming.own_name(names.spell(name, **shown))
     try:  # a copy, so that later changes to the user's object cannot outdate the fingerprint
@@ -103,10 +116,25 @@ def own_strategy(thing: Any, call: names.Call | None, reserved: Collection[str])
         parcel=_Parcel(thing),
         keywords=keywords,
         wanted=wanted,
+        sizes=sizes,
         **ours,
     )
-    made.fingerprint = usercode.fingerprint(thing)
+    # Version 0.1.0 left the sizes at their defaults, and those runs must not be added to.
+    made.fingerprint = usercode.fingerprint(thing, seeded=True) + "".join(f"+{k}" for k in sizes)
     return made
+
+
+def _sizes_for(
+    parameters: Mapping[str, inspect.Parameter], is_class: bool, written: Collection[str]
+) -> tuple[str, ...]:
+    """Both sizes for a constructor that takes both, and otherwise one that has no default."""
+    named = [key for key in (_SIZES if is_class else ["dim"]) if key in parameters]
+    return tuple(
+        key
+        for key in named
+        if key not in written
+        and (len(named) == len(_SIZES) or parameters[key].default is inspect.Parameter.empty)
+    )
 
 
 def _parameters(thing: Any, name: str) -> dict[str, inspect.Parameter]:

@@ -5,7 +5,7 @@ import io
 import math
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass, field
 from itertools import count
 from numbers import Real
@@ -14,12 +14,15 @@ from typing import Any
 import numpy as np
 
 from ioh_mutations.errors import InputError, unknown
+from ioh_mutations.problems.objectives import Objective
 from ioh_mutations.runtime.external.interface import ExternalStrategy, Task
 from ioh_mutations.runtime.protocols import DefaultLength, DefaultWord, checked_length, checked_word
 from ioh_mutations.samplers.protocol import Floats
 from ioh_mutations.text import names
+from ioh_mutations.usercode.generators import seeded
 
 _ENDLESS = 10**9
+_TRIAL_GENERATIONS = 10
 _RESTARTS: dict[str, dict[str, Any]] = {
     "none": {},
     "degenerate": {},
@@ -31,6 +34,10 @@ _BREAKDOWNS = {"tolfacupx", "tolupsigma", "tolconditioncov"}  # among pycma's re
 # It prints nothing, writes no file, reads no signals, and leaves seeding to the campaign.
 _FIXED = {"verbose": -10, "verb_disp": 0, "verb_log": 0, "seed": math.nan, "eval_final_mean": False}
 _THE_CAMPAIGNS = {*_FIXED, "bounds", "ftarget", "maxfevals", "randn", "signals_filename", "timeout"}
+
+
+class _TrialOver(BaseException):
+    """Leaves pycma's loop."""
 
 
 def _cma() -> Any:
@@ -98,23 +105,37 @@ class Pycma(ExternalStrategy):
     def arguments(self) -> dict[str, Any]:
         return super().arguments() | self.options
 
-    def check(self, dimension: int) -> None:
-        """Also takes one generation, so that pycma judges its options before any work."""
-        super().check(dimension)
-        rng, state = np.random.default_rng(0), np.random.get_state(legacy=False)
-        options = _FIXED | self.options | {"randn": lambda *shape: rng.standard_normal(shape)}
-        try:
-            with _quiet():
-                solver = _cma().CMAEvolutionStrategy(np.zeros(dimension), self.sigma0, options)
-                points = solver.ask()
-                solver.tell(points, list(range(len(points))))
-        except Exception as error:
+    @property
+    def replaces_vectors(self) -> bool:
+        return bool(self.options.get("CMA_mirrors")) and self.options.get("CMA_mirrormethod") == 0
+
+    def check_on(self, objective: Objective) -> None:
+        """A short run with a restart in it, so that pycma judges its options before any work."""
+        n, rng, generations = len(objective.x0), np.random.default_rng(0), count(1)
+        limited = self.frame(objective).margin is not None or {"minstd", "maxstd"} & {*self.options}
+        if n == 1 and limited:  # it fails only once σ meets the limit, which a trial may miss
             raise InputError(
-                f"{self.name} fails in dimension {dimension}: {type(error).__name__}: "
-                f"{str(error)[:300]}. Check its arguments."
-            ) from None
-        finally:
-            np.random.set_state(state)
+                f"{self.name} fails in dimension 1, where pycma cannot limit its step size. "
+                "Write boundary=penalty, with no minstd or maxstd, or use cma."
+            )
+
+        def problem(x: Floats) -> Floats:
+            if (generation := next(generations)) > _TRIAL_GENERATIONS:
+                raise _TrialOver
+            # Equal values make it stop, and start again if it restarts.
+            return rng.random(len(x)) * (generation <= _TRIAL_GENERATIONS // 2)
+
+        def draw(size: int) -> Floats:
+            return rng.standard_normal((size, n))
+
+        try:
+            with seeded(np.random.SeedSequence(0)), suppress(_TrialOver):
+                self.optimise(Task(problem, draw, rng, _ENDLESS, objective, lambda _: None))
+            cause = "" if next(generations) > 1 else "it stops before its first evaluation"
+        except Exception as error:
+            cause = f"{type(error).__name__}: {str(error)[:300]}"
+        if cause:
+            raise InputError(f"{self.name} fails in dimension {n}: {cause}. Check its arguments.")
 
     def nanoseconds(self, n: int) -> float:
         return 45_000 + 1_000 * n

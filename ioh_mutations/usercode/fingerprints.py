@@ -19,6 +19,7 @@ from typing import Any
 import numpy as np
 
 from ioh_mutations.errors import InputError
+from ioh_mutations.usercode.generators import GLOBAL_GENERATORS, is_generator
 
 # Entries of a class or module that tell where and how it was loaded, not what it does.
 _INCIDENTAL = frozenset(
@@ -33,16 +34,17 @@ _LAZY_ANNOTATIONS = frozenset(
     | {"__conditional_annotations__"}
 )
 _RELEASED: dict[str, str] = {}  # by fingerprint, where version 0.1.0 took another
-# Every SciPy distribution holds it, and its state differs from process to process.
-GLOBAL_GENERATOR = np.random.random.__self__  # type: ignore[attr-defined]
 _KNOWN_BY_NAME = frozenset({"ioh", "ioh_mutations", "numba", "numpy", "scipy"})
 
 
-def fingerprint(thing: Any) -> str:
-    """A digest of `thing`, its parameters, its code and the user's code that it refers to."""
-    result = CodeWalk(thing).result
+def fingerprint(thing: Any, *, seeded: bool = False) -> str:
+    """A digest of `thing`, its parameters, its code and the user's code that it refers to.
+
+    `seeded` says that each run seeds the generators inside, so that their states do not count.
+    """
+    result = CodeWalk(thing, seeded=seeded).result
     if sys.version_info >= (3, 13):
-        _RELEASED[result] = CodeWalk(thing, released=True).result
+        _RELEASED[result] = CodeWalk(thing, released=True, seeded=seeded).result
     return result
 
 
@@ -65,8 +67,9 @@ def is_users(file: str) -> bool:
 class CodeWalk:
     """A walk through all that an object refers to. Libraries count by name alone."""
 
-    def __init__(self, thing: Any, released: bool = False) -> None:
-        self._released = released
+    def __init__(self, thing: Any, released: bool = False, seeded: bool = False) -> None:
+        self._released, self._seeded = released, seeded
+        self.generators: list[Any] = []  # those that were met, but for the global ones
         self.modules: set[str] = set()  # the user's importable modules that were met
         self._seen: dict[int, tuple[Any, str]] = {}  # holds the objects, so that no id is reused
         # An installed plugin is code under test, like a user's file. Adapters hold a `function`.
@@ -150,8 +153,14 @@ class CodeWalk:
                 yield from _sources(op.argval)
 
     def _instance(self, thing: Any) -> Iterator[Any]:
-        if thing is GLOBAL_GENERATOR:
-            return
+        if is_generator(thing):
+            is_global = any(thing is each for each in GLOBAL_GENERATORS)
+            if not is_global:
+                self.generators.append(thing)
+            if self._seeded:
+                yield "seeded"  # version 0.1.0 did not seed it on every worker
+            if is_global or self._seeded:
+                return
         if type(thing).__module__.startswith("ioh_mutations.") and hasattr(thing, "fingerprint"):
             yield thing.name  # a sampler or problem inside the user's
             yield released_fingerprint(thing.fingerprint) if self._released else thing.fingerprint

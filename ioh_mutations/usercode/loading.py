@@ -14,12 +14,8 @@ from typing import Any
 
 from ioh_mutations.errors import InputError, unknown
 from ioh_mutations.text.decoding import decode
-from ioh_mutations.usercode.fingerprints import (
-    GLOBAL_GENERATOR,
-    imports,
-    is_users,
-    user_source,
-)
+from ioh_mutations.usercode.fingerprints import imports, is_users, user_source
+from ioh_mutations.usercode.generators import GLOBAL_GENERATORS
 from ioh_mutations.usercode.watching import Code, naming_hangs, watched_call
 
 
@@ -67,7 +63,7 @@ def describe(error: BaseException) -> str:
 
 def clone(thing: Any) -> Any:
     """A deep copy that has the same fingerprint."""
-    return copy.deepcopy(thing, {id(GLOBAL_GENERATOR): GLOBAL_GENERATOR})
+    return copy.deepcopy(thing, {id(each): each for each in GLOBAL_GENERATORS})
 
 
 def _path(place: str) -> Path:

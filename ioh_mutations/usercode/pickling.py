@@ -8,6 +8,7 @@ from typing import Any
 import cloudpickle
 
 from ioh_mutations.usercode.fingerprints import CodeWalk
+from ioh_mutations.usercode.generators import GLOBAL_GENERATORS, global_generator
 
 _CACHED_FUNCTION = type(functools.cache(print))
 
@@ -30,7 +31,7 @@ def dumps(thing: Any) -> bytes:
 
 
 class _Pickler(cloudpickle.Pickler):
-    """Knows `functools.cache`, which cloudpickle sends by name, and `cached_property`."""
+    """Knows the global generators, `cached_property` and `functools.cache`."""
 
     def __init__(self, by_value: set[str]) -> None:
         self.buffer, self.by_value = io.BytesIO(), by_value | {"__main__"}
@@ -41,6 +42,9 @@ class _Pickler(cloudpickle.Pickler):
         return self.buffer.getvalue()
 
     def reducer_override(self, thing: Any) -> Any:
+        for index, generator in enumerate(GLOBAL_GENERATORS):
+            if thing is generator:
+                return global_generator, (index,)
         if isinstance(thing, functools.cached_property):  # it holds a lock in Python 3.11
             return functools.cached_property, (thing.func,), {"attrname": thing.attrname}
         if isinstance(thing, _CACHED_FUNCTION) and (

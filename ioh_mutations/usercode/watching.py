@@ -99,6 +99,11 @@ def watched_call(code: Code, function: Callable[..., Any], *args: Any) -> Any:
         _hand_over(code, outer)
 
 
+def act_for(code: Code) -> None:
+    """Say that this thread was started by `code`, which goes on between its watched calls."""
+    _thread.running, _thread.since = code, time.monotonic()
+
+
 def _hand_over(code: Code | None, successor: Code | None) -> None:
     """A strategy earns patience by its pauses between evaluations, and not by its whole run."""
     now = time.monotonic()

@@ -7,6 +7,7 @@ import time
 import pytest
 
 import ioh_mutations as im
+from ioh_mutations import usercode
 from ioh_mutations.store.reader import Store
 from ioh_mutations.strategies import strategy as look_up
 from ioh_mutations.usercode import Code, watched_call, watching
@@ -138,3 +139,31 @@ def test_classes_and_objects_get_their_arguments_and_a_name(tmp_path):
 def test_what_is_no_strategy_is_refused(given, message):
     with pytest.raises(im.InputError, match=message):
         look_up(given)
+
+
+CANDIDATE = """
+import numpy as np
+
+class Algo:
+    def __init__(self, {parameters}, spread=1):
+        self.points = spread * np.random.uniform(size=(budget - 1, dim))
+
+    def __call__(self, func):
+        for x in self.points:
+            func(func.bounds.lb + x * (func.bounds.ub - func.bounds.lb))
+        assert func.state.evaluations == len(self.points)
+        return func.state.current_best.y, func.state.current_best.x
+"""
+
+
+@pytest.mark.parametrize("parameters", ["budget, dim", "budget=10000, dim=10", "*, dim, budget=5"])
+def test_a_design_tools_class_gets_the_budget_and_the_dimension(parameters, tmp_path):
+    (tmp_path / "mine.py").write_text(CANDIDATE.format(parameters=parameters), encoding="utf-8")
+    name = f"{tmp_path / 'mine.py'}:Algo"
+    strategies = [usercode.load(name), f"{name}(spread=0.5)"]
+    run(tmp_path / "out", **TINY | {"strategies": strategies, "dims": "2,3", "repetitions": 2})
+    runs = stored(tmp_path / "out")
+    assert runs.height == runs["precision"].n_unique() == 24
+    assert (runs["evaluations"] == 20 * runs["dimension"] - 1).all()
+    # Version 0.1.0 ran it with its defaults.
+    assert look_up(name).fingerprint != usercode.fingerprint(usercode.load(name))

@@ -89,3 +89,37 @@ def test_its_name_has_one_spelling():
 def test_bad_arguments_are_refused_before_any_work(name, message):
     with pytest.raises(im.InputError, match=message):
         make_plan(strategies=name)
+
+
+class Learner:
+    def sample(self, rng, size, n):
+        return rng.standard_normal((size, n))
+
+    def update(self, z, f):
+        pass
+
+
+@pytest.mark.parametrize(
+    ("options", "told"),
+    [
+        ("popsize=8", ""),
+        ("popsize=5", "learns little"),  # pycma mirrors in so small a population
+        ("popsize=8, CMA_mirrors=0.5", "learns little"),
+        ("popsize=8, CMA_mirrors=0.5, CMA_mirrormethod=0", "wrong values"),
+    ],
+)
+def test_a_sampler_learns_or_the_user_is_told(options, told):
+    warnings = outcome(f"pycma({options})", sampler=Learner(), budget=160).warnings
+    assert [told in text for text in warnings] == [True] * bool(told)
+
+
+@pytest.mark.parametrize(
+    ("name", "dims", "wrong"),
+    [("pycma", "1,2", 1), ("pycma(CMA_stds=[1, 2])", "2,3", 3)],
+)
+def test_it_is_tried_in_each_dimension_with_the_box_that_it_will_get(name, dims, wrong):
+    bowl = im.problems.custom(lambda x: x @ x, 2, optimum=0, bounds=(-1, 2))
+    chosen = {"strategies": name, "problems": [bowl], "protocol": "controlled"}
+    make_plan(dims=2, **chosen)
+    with pytest.raises(im.InputError, match=f"fails in dimension {wrong}"):
+        make_plan(dims=dims, **chosen)

@@ -1,7 +1,6 @@
 """The campaign's sampler, as `draw(size)`."""
 
 import functools
-import logging
 from typing import Any
 
 import numpy as np
@@ -13,8 +12,6 @@ from ioh_mutations.samplers.protocol import Floats, Stream, open_stream
 MOST_IDLE_DRAWS = 1_000_000
 _LARGEST_DRAW = 10**8  # in numbers
 _STREAMS = 64
-_DRAWS_TO_A_LESSON = 20
-_LOG = logging.getLogger(__name__)
 
 
 class Drawing:
@@ -25,9 +22,14 @@ class Drawing:
     ) -> None:
         self.sampler, self.rng, self.n, self.scale, self.score = sampler, rng, n, scale, score
         self._stream = functools.lru_cache(_STREAMS)(self._open)
-        self._drawn_at = self._idle = self._lessons = self._missed_lessons = 0
+        self._drawn_at = self._idle = self.lessons = self._missed_lessons = 0
         self._pupil: tuple[Any, Floats] | None = None  # the last draw's `update`, and its vectors
         self._values: list[float] = []
+
+    @property
+    def misses_lessons(self) -> bool:
+        """Whether a sampler that learns lost over a tenth of its draws, and more than a start's."""
+        return self._missed_lessons > max(2, self.lessons / 9)
 
     def _open(self, size: int) -> Stream:
         size = whole_number("The size in draw(size)", size, 1, _LARGEST_DRAW // self.n)
@@ -60,17 +62,6 @@ class Drawing:
             self._pupil, self._values = None, []
             if len(values) == len(z):
                 update(z, np.array(values))
-                self._lessons += 1
+                self.lessons += 1
             else:
                 self._missed_lessons += 1
-                if not self._lessons and self._missed_lessons == _DRAWS_TO_A_LESSON:
-                    _warn_of_no_lessons(self.sampler.name)
-
-
-@functools.cache
-def _warn_of_no_lessons(sampler: str) -> None:
-    _LOG.warning(
-        "Warning: the sampler %s learns nothing. For its update(z, f), a strategy must evaluate "
-        "one point for each vector between two calls of draw.",
-        sampler,
-    )

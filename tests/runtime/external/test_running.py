@@ -152,7 +152,7 @@ def test_the_protocol_sets_the_scale_of_draw(strategy, protocol, deviation, tmp_
     assert list(found.best_x) == pytest.approx([deviation, 0], rel=0.04)
 
 
-def test_a_sampler_learns_only_from_values_that_match_its_vectors(caplog):
+def test_a_sampler_learns_only_from_values_that_match_its_vectors():
     heard = SimpleNamespace(lessons=[], news=[])
 
     class Pupil:
@@ -165,7 +165,7 @@ def test_a_sampler_learns_only_from_values_that_match_its_vectors(caplog):
         def feedback(self, evaluations, best):
             heard.news.append((evaluations, best))
 
-    outcome(searching, sampler=Pupil(), budget=22)
+    assert not outcome(searching, sampler=Pupil(), budget=22).warnings
     truth = ioh.get_problem(8, 1, 2)
     assert [np.array_equal(truth(z.tolist()), f) for z, f in heard.lessons] == [True] * 3
     assert heard.news[:2] == [(0, math.inf), (7, heard.lessons[0][1].min())]
@@ -174,9 +174,8 @@ def test_a_sampler_learns_only_from_values_that_match_its_vectors(caplog):
         while True:
             problem(draw(2)[0])
 
-    outcome(choosy, sampler=Pupil())
+    assert "Pupil learns little or nothing" in outcome(choosy, sampler=Pupil()).warnings[0]
     assert len(heard.lessons) == 3
-    assert "Pupil learns nothing" in caplog.text
 
 
 def only_drawing(problem, draw):

@@ -1,0 +1,72 @@
+"""The random generators that users' code reaches without being handed one."""
+
+import random
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+# Every SciPy distribution holds NumPy's. A copy of one would escape the seeding of each run.
+GLOBAL_GENERATORS: tuple[Any, ...] = (np.random.random.__self__, random.random.__self__)  # type: ignore[attr-defined]
+_LOCK = threading.RLock()  # a Dask worker may have several threads
+
+
+def global_generator(index: int) -> Any:
+    return GLOBAL_GENERATORS[index]
+
+
+def is_generator(thing: Any) -> bool:
+    numpys = np.random.Generator, np.random.RandomState, np.random.BitGenerator
+    return isinstance(thing, numpys) or type(thing) is random.Random
+
+
+@contextmanager
+def seeded(seed: np.random.SeedSequence, own: Sequence[Any] = ()) -> Iterator[None]:
+    """Seed the global generators, these `own` ones, and those that NumPy makes without a seed.
+
+    Afterwards all are as they were.
+    """
+    generators = [*GLOBAL_GENERATORS, *(getattr(each, "bit_generator", each) for each in own)]
+    words = seed.generate_state(4 * len(generators) + 4).reshape(-1, 4)
+    module: Any = np.random.bit_generator
+    with _LOCK:
+        states, entropy = list(map(_state, generators)), module.randbits
+        try:
+            for generator, key in zip(generators, words, strict=False):
+                _seed(generator, key)
+            module.randbits = random.Random(words[-1].tobytes()).getrandbits
+            yield
+        finally:
+            module.randbits = entropy
+            for generator, state in zip(generators, states, strict=True):
+                _restore(generator, state)
+
+
+def _seed(generator: Any, key: np.ndarray) -> None:
+    if isinstance(generator, random.Random):
+        generator.seed(key.tobytes())
+    elif generator is GLOBAL_GENERATORS[0]:
+        np.random.seed(key)
+    elif isinstance(generator, np.random.RandomState):
+        generator.set_state(
+            np.random.RandomState(type(generator._bit_generator)(key)).get_state(False)
+        )
+    else:
+        generator.state = type(generator)(key).state
+
+
+def _state(generator: Any) -> Any:
+    if isinstance(generator, np.random.RandomState):
+        return generator.get_state(legacy=False)
+    return generator.getstate() if isinstance(generator, random.Random) else generator.state
+
+
+def _restore(generator: Any, state: Any) -> None:
+    if isinstance(generator, np.random.RandomState):
+        generator.set_state(state)
+    elif isinstance(generator, random.Random):
+        generator.setstate(state)
+    else:
+        generator.state = state

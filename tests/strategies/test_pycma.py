@@ -115,11 +115,11 @@ def test_a_sampler_learns_or_the_user_is_told(options, told):
 
 @pytest.mark.parametrize(
     ("name", "dims", "wrong"),
-    [("pycma", "1,2", 1), ("pycma(CMA_stds=[1, 2])", "2,3", 3)],
+    [("pycma", "1,2", 1), ("pycma(CMA_stds=[1, 2, 3])", "3,2", 2)],
 )
 def test_it_is_tried_in_each_dimension_with_the_box_that_it_will_get(name, dims, wrong):
     bowl = im.problems.custom(lambda x: x @ x, 2, optimum=0, bounds=(-1, 2))
     chosen = {"strategies": name, "problems": [bowl], "protocol": "controlled"}
-    make_plan(dims=2, **chosen)
+    make_plan(dims=wrong + 1, **chosen)
     with pytest.raises(im.InputError, match=f"fails in dimension {wrong}"):
         make_plan(dims=dims, **chosen)

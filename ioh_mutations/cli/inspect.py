@@ -18,7 +18,7 @@ def command(
     out: options.Out,
     dims: options.Dims = None,
 ) -> None:
-    """Show a sampler's moments, norms, angles and cost beside the Gaussian's."""
+    """Show a sampler's moments, norms, angles, drift of σ and cost beside the Gaussian's."""
     from ioh_mutations import samplers
     from ioh_mutations.text.ranges import parse_ranges
 
@@ -26,12 +26,13 @@ def command(
     named = samplers.sampler(sampler)
 
     from ioh_mutations.report.formats import as_text
-    from ioh_mutations.workflows.inspection import inspect_sampler
+    from ioh_mutations.workflows.inspection import drift_sentence, inspect_sampler
     from ioh_mutations.workflows.inspection_report import write_inspection
 
     with contextlib.redirect_stdout(sys.stderr):  # what the sampler prints is no result
         found = inspect_sampler(named, dimensions)
     report = write_inspection(found, out)
-    print(as_text(found.summary), as_text(found.norms), sep="\n", end="")
+    print(*map(as_text, (found.summary, found.norms, found.generations)), sep="\n", end="")
+    print(drift_sentence(found), file=sys.stderr)
     for line in (*(f"Warning: {warning}" for warning in found.warnings), f"Wrote {report}"):
         print(printable(line), file=sys.stderr)

@@ -12,7 +12,7 @@ from ioh_mutations.runtime import referee
 from ioh_mutations.runtime.frame import Frame
 from ioh_mutations.runtime.interface import Start, Strategy
 from ioh_mutations.samplers.matching import matched_scale
-from ioh_mutations.samplers.protocol import Floats, Stream, open_stream
+from ioh_mutations.samplers.protocol import Floats, Stream, for_run, open_stream
 
 # `tables.COUNTS`, without importing polars into a worker.
 _COUNTED = [
@@ -46,7 +46,8 @@ class Run:
         x0: Floats,
     ) -> None:
         """`x0` is the objective's start in the frame's coordinates."""
-        self.strategy, self.sampler, self.n = strategy, sampler, len(objective.x0)
+        self.strategy, self.n = strategy, len(objective.x0)
+        self.sampler = for_run(sampler, rng, self.n)
         self.f_opt, self.best_x = objective.f_opt, objective.x0
         self.tally = referee.first_tally(self.f_opt)
         self.pieces: list[Floats] = []  # of the trace

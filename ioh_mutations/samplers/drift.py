@@ -17,7 +17,7 @@ from ioh_mutations.samplers.norms import lacks_moment, row_norms
 from ioh_mutations.samplers.protocol import Floats
 
 _RUNS, _GENERATIONS, _FEWEST_GENERATIONS = 16, 1000, 20
-_NUMBERS = 2_000_000  # in one run, unless that leaves it too few generations
+_NUMBERS = 150_000  # in one run, unless that leaves it too few generations
 _RUNAWAY = 3.0  # a mean path this long comes from rare jumps, which are no drift
 
 
@@ -25,6 +25,11 @@ class Drift(NamedTuple):
     path: float  # the mean length of the evolution path, over the Gaussian's
     log_sigma: float  # the mean change of ln σ in a generation
     rho: float  # with this ρ, the Gaussian has the same drift
+
+
+def usual_population(n: int) -> int:
+    """The λ of CMA-ES."""
+    return 4 + int(3 * math.log(n))
 
 
 def drift(
@@ -39,7 +44,7 @@ def drift(
 
     None if the tail is so heavy that single jumps decide σ.
     """
-    population = population or 4 + int(3 * math.log(n))
+    population = population or usual_population(n)
     mu = parents or population // 2
     weights = math.log(max(population / 2, mu) + 0.5) - np.log(np.arange(1, mu + 1))
     mu_eff = weights.sum() ** 2 / np.sum(weights**2)

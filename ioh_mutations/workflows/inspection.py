@@ -15,6 +15,7 @@ from ioh_mutations import samplers
 from ioh_mutations.errors import InputError
 from ioh_mutations.limits import MAX_DIMENSION
 from ioh_mutations.samplers.base import NamedSampler
+from ioh_mutations.samplers.drift import correlation, drift, usual_population
 from ioh_mutations.samplers.norms import lacks_moment, row_norms
 from ioh_mutations.samplers.protocol import Floats
 
@@ -24,6 +25,7 @@ FAR = 2.0  # the factor from which a scale counts as far from the baselines'
 _NUMBERS = 500_000
 _POPULATION = 10
 _WINDOW = 20
+_STEADY = 0.015  # a path this close to the Gaussian's length is within its estimate's error
 _BLOCK = 8192  # numbers a draw, as in a campaign
 _SIGMAS = 5.0  # up to 640 coordinates are tested in each dimension, and none should fire by chance
 
@@ -39,6 +41,7 @@ class Inspection:
     coordinates: dict[str, Floats]  # by sampler, in the dimension of `summary`
     planes: dict[str, Floats]  # by sampler, two coordinates of vectors in `plane_dimension`
     plane_dimension: int
+    generations: pl.DataFrame  # of the sampler alone
 
 
 def inspect_sampler(source: Any, dimensions: Sequence[int] | None = None) -> Inspection:
@@ -70,7 +73,35 @@ def inspect_sampler(source: Any, dimensions: Sequence[int] | None = None) -> Ins
                 found = dict(_faults(one, z, 1 - len(z) / len(drawn))) | found
     floats = dict.fromkeys(list(summary[0])[2:], pl.Float64)
     tables = pl.DataFrame(summary, schema_overrides=floats), pl.DataFrame(norms)
-    return Inspection(sampler.name, *tables, list(found.values()), coordinates, planes, flat)
+    generations = _generations(sampler, dimensions)
+    return Inspection(
+        sampler.name, *tables, list(found.values()), coordinates, planes, flat, generations
+    )
+
+
+def _generations(sampler: NamedSampler, dimensions: Sequence[int]) -> pl.DataFrame:
+    """How the vectors of a generation of CMA-ES depend on each other, and what that does to σ."""
+    rows = []
+    for n in dimensions:
+        population, found = usual_population(n), drift(sampler, n)
+        effects = (found.path, math.exp(100 * found.log_sigma)) if found else (None, None)
+        rows.append((sampler.name, n, population, correlation(sampler, n, population), *effects))
+    schema = {"sampler": pl.String, "dimension": pl.Int64, "lambda": pl.Int64}
+    floats = dict.fromkeys(("correlation", "path_length", "sigma_after_100"), pl.Float64)
+    return pl.DataFrame(rows, schema | floats, orient="row")
+
+
+def drift_sentence(found: Inspection) -> str:
+    """What random selection does to σ, in the dimension of the summary."""
+    n = found.summary["dimension"][0]
+    row = found.generations.row(by_predicate=pl.col("dimension") == n, named=True)
+    start, factor = f"Under random selection in {n}-D,", row["sigma_after_100"]
+    if factor is None:
+        return f"{start} single long steps decide the σ of CMA-ES."
+    if abs(row["path_length"] - 1) < _STEADY:
+        return f"{start} the σ of CMA-ES hardly drifts, as with the Gaussian."
+    way, times = "falls" if factor < 1 else "grows", max(factor, 1 / factor)
+    return f"{start} the σ of CMA-ES {way} by a factor of {times:.3g} in 100 generations."
 
 
 def _usable_dimensions(sampler: NamedSampler) -> list[int]:

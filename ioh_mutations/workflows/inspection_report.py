@@ -12,10 +12,16 @@ from ioh_mutations.errors import InputError
 from ioh_mutations.report import style
 from ioh_mutations.report.legend import keyed_figure
 from ioh_mutations.report.page import Block, Page
-from ioh_mutations.workflows.inspection import Inspection
+from ioh_mutations.workflows.inspection import Inspection, drift_sentence
 
 _POINTS = 3000
 _ANGLE_BINS = 72
+_GENERATIONS = (
+    "The correlation is the mean cosine between two vectors of one generation. The path's length "
+    "is that of CMA-ES's evolution path under random selection, over the Gaussian's. The last "
+    "column is the factor on σ after 100 such generations, at the matched scale. For the Gaussian "
+    "the three are 0, 1 and 1. A dash stands for a tail so heavy that single steps decide σ."
+)
 
 
 def _prepare_folder(out: Path) -> None:
@@ -37,6 +43,7 @@ def write_inspection(found: Inspection, out: Path) -> Path:
     page = Page(out)
     page.save("moments", found.summary)
     page.save("norms", found.norms)
+    page.save("generations", found.generations)
     blocks = [
         Block("heading", "One coordinate"),
         Block(
@@ -51,6 +58,8 @@ def write_inspection(found: Inspection, out: Path) -> Path:
             "norms", _norms(found), "The median norm, its quartiles (band) and CMA-ES's ρ (dashed)."
         ),
         Block("fold", "The table of norms", [Block("table", "", found.norms)]),
+        Block("heading", "A generation, and the drift of σ"),
+        Block("table", f"{drift_sentence(found)} {_GENERATIONS}", found.generations),
     ]
     if found.planes:
         caption = (

@@ -8,7 +8,7 @@ from scipy import stats
 from typer.testing import CliRunner
 
 from ioh_mutations.cli.app import app
-from ioh_mutations.workflows.inspection import inspect_sampler
+from ioh_mutations.workflows.inspection import drift_sentence, inspect_sampler
 
 
 def test_estimates_match_closed_forms():
@@ -50,6 +50,20 @@ def test_warnings(source, words):
     warnings = inspect_sampler(source, [2, 20]).warnings
     assert len(warnings) == len(words)
     assert all(word in warning for word, warning in zip(words, warnings, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("name", "correlation", "words"),
+    [
+        ("balanced(gaussian)", -1 / 9, "falls by a factor"),
+        ("gaussian", 0, "hardly drifts"),
+        ("cauchy", 0, "single long steps"),
+    ],
+)
+def test_the_drift_and_the_correlation(name, correlation, words):
+    found = inspect_sampler(name, [10])
+    assert found.generations["correlation"][0] == pytest.approx(correlation, abs=0.002)
+    assert words in drift_sentence(found)
 
 
 def test_a_fixed_support_sets_the_dimension():

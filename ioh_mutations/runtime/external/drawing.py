@@ -7,7 +7,7 @@ import numpy as np
 
 from ioh_mutations.errors import InputError, whole_number
 from ioh_mutations.runtime.external.scoring import Score
-from ioh_mutations.samplers.protocol import Floats, Stream, open_stream
+from ioh_mutations.samplers.protocol import Floats, Stream, for_run, open_stream
 
 MOST_IDLE_DRAWS = 1_000_000
 _LARGEST_DRAW = 10**8  # in numbers
@@ -20,7 +20,8 @@ class Drawing:
     def __init__(
         self, sampler: Any, rng: np.random.Generator, n: int, scale: float, score: Score
     ) -> None:
-        self.sampler, self.rng, self.n, self.scale, self.score = sampler, rng, n, scale, score
+        self.sampler: Any = for_run(sampler, rng, n)
+        self.rng, self.n, self.scale, self.score = rng, n, scale, score
         self._stream = functools.lru_cache(_STREAMS)(self._open)
         self._drawn_at = self._idle = self.lessons = self._missed_lessons = 0
         self._pupil: tuple[Any, Floats] | None = None  # the last draw's `update`, and its vectors

@@ -12,7 +12,7 @@ from ioh_mutations.limits import FAR
 from ioh_mutations.samplers.protocol import Floats
 
 STANDARD_WIDTH = 10.0
-# The margin of the repair, against the width and against σ₀. Both give pycma's 0.3 on BBOB.
+# The margin of the repair, against the width and against σ₀. Both give 0.3 on BBOB.
 _MARGIN_OF_WIDTH, _MARGIN_OF_STEP = 0.03, 0.15
 
 

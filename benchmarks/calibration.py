@@ -2,6 +2,7 @@
 
     python benchmarks/calibration.py --out calibration
     python benchmarks/calibration.py --out bipop --strategies "cma(restarts=bipop, active=true)"
+    python benchmarks/calibration.py --out noisy --suite bbob-noisy --dims 2 --budget 2000
 
 Each placebo meets the Gaussian on several seeds. No two comparisons share a run: the Gaussian is
 run anew for each. At most 5% of them should call a placebo better or worse over all functions, and
@@ -93,6 +94,8 @@ if __name__ == "__main__":
     parser.add_argument("--seeds", type=int, default=6)
     parser.add_argument("--protocol", default="controlled")
     parser.add_argument("--strategies")
+    parser.add_argument("--suite")
+    parser.add_argument("--budget")
     parser.add_argument("--dims", default="2,3")
     parser.add_argument("--instances", default="1-16")
     parser.add_argument("--workers", type=int)

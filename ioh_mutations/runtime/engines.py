@@ -170,7 +170,9 @@ def run_jobs(
     """Yield each job's index and result as it ends. A user's function runs on the ioh engine."""
     strategy.check(dimension)
     failed_setups: list[tuple[int, Failure]] = []
-    noise = family.noise(dimension)
+    if (noise := family.noise(dimension)).kind:
+        # Noise makes σ wander, so a run that has shrunk to a point may yet leave it.
+        strategy, early_stop = strategy.under_noise(), False
 
     def conditions_for(run: Run) -> RunConditions:
         return RunConditions(run.start.frame, budget, early_stop, every_improvement, noise)

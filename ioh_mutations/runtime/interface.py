@@ -55,6 +55,7 @@ class Strategy:
     not_arguments: ClassVar[tuple[str, ...]] = ("sampler", "budget", "seed", "x0", "bounds")
 
     protocol = "paper"  # no field: a campaign sets it, with `under`
+    noisy = False  # likewise, with `under_noise`
     _settled_name = ""
 
     @classmethod
@@ -85,6 +86,12 @@ class Strategy:
         other = copy.copy(self)
         other.protocol = protocol
         other._settled_name = other.spelling()  # each run asks for it
+        return other
+
+    def under_noise(self) -> Self:
+        """A copy that knows that the values which it is told are noisy."""
+        other = copy.copy(self)
+        other.noisy = True
         return other
 
     def setting(self, key: str) -> Any:

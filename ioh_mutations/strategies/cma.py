@@ -237,7 +237,10 @@ class CMAES(Solver):
         )
 
     def state(self, n: int) -> CmaState:
-        return new_state(n, self.population(n), self._parents(n), self.active, self.separable)
+        noisy = self.noisy and not self.elitist
+        return new_state(
+            n, self.population(n), self._parents(n), self.active, self.separable, noisy
+        )
 
     def initial(self, start: Start) -> dict[str, Any]:
         n = len(start.x0)

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from ioh_mutations.numerics.arrays import LaneArray, lane_array, lane_record
 from ioh_mutations.numerics.eigen import WORK_ROWS
-from ioh_mutations.strategies.convergence import Criteria, Watch
+from ioh_mutations.strategies.convergence import Criteria, Watch, new_history
 
 
 class CmaConstants(NamedTuple):
@@ -52,6 +52,7 @@ class CmaState(NamedTuple):
     advantage: LaneArray  # [1], the s of two-point adaptation
     restarted: LaneArray  # [1]
     watch: Any
+    history: LaneArray  # of the criteria under noise, or empty
     # The rest is room to work in.
     pool: LaneArray  # [λ + μ, n]: the offspring, then the old parents
     pool_f: LaneArray  # [λ + μ]
@@ -63,7 +64,9 @@ class CmaState(NamedTuple):
     work: LaneArray  # [4, n]
 
 
-def new_state(n: int, population: int, mu: int, active: bool, separable: bool) -> CmaState:
+def new_state(
+    n: int, population: int, mu: int, active: bool, separable: bool, noisy: bool
+) -> CmaState:
     pool, columns = population + mu, (population if active else mu) + 1
     square = (0, 0) if separable else (n, n)
     shapes = dict.fromkeys(("x0", "m", "p_sigma", "p_c", "D", "y_w"), (n,)) | {
@@ -73,4 +76,4 @@ def new_state(n: int, population: int, mu: int, active: bool, separable: bool) -
         "directions": (population if active else 0, n),
     }  # fmt: skip
     arrays = {name: lane_array(*shapes.get(name, (1,))) for name in CmaState._fields}
-    return CmaState(**arrays | {"watch": lane_record(Watch)})
+    return CmaState(**arrays | {"watch": lane_record(Watch), "history": new_history(noisy)})

@@ -26,7 +26,7 @@ from ioh_mutations.numerics.linear import argsort, dot, multiply, multiply_trans
 from ioh_mutations.runtime.referee import CONDITION, FLAT, LARGE_STEP, SCHEDULE, SMALL_STEP
 from ioh_mutations.strategies import cma_variants as variants
 from ioh_mutations.strategies.cma_state import CmaConstants, CmaState
-from ioh_mutations.strategies.convergence import forget, reason_to_restart
+from ioh_mutations.strategies.convergence import forget, reason_to_restart, reason_under_noise
 
 
 @helper
@@ -177,7 +177,10 @@ def _converged(c: CmaConstants, s: CmaState) -> Lanes:
     shortest = longest = s.D[0]
     for i in range(len(s.D)):
         shortest, longest = minimum(s.D[i], shortest), maximum(s.D[i], longest)
-    if c.criteria.apply:
+    if c.criteria.apply and len(s.history):
+        worst = s.parents_f[len(s.parents) - 1]
+        reason = reason_under_noise(c.criteria, s.watch, s.history, worst, s.sigma[0] * longest)
+    elif c.criteria.apply:
         # An elitist run is alive while offspring still displace its worst parent.
         value = s.parents_f[len(s.parents) - 1 if c.elitist else 0]
         reason = reason_to_restart(c.criteria, s.watch, value, s.sigma[0] * longest)

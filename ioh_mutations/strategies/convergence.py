@@ -6,12 +6,25 @@ No criterion holds an absolute length, so none depends on the size of the box.
 import math
 from typing import Any, NamedTuple
 
-from ioh_mutations.numerics.jit import inline
-from ioh_mutations.numerics.lanes import Lanes, Mask, any_lane, fabs, maximum, minimum, where
+from ioh_mutations.numerics.arrays import LaneArray, lane_array
+from ioh_mutations.numerics.jit import helper, inline
+from ioh_mutations.numerics.lanes import (
+    WIDTH,
+    Lanes,
+    Mask,
+    any_lane,
+    fabs,
+    in_lane,
+    maximum,
+    minimum,
+    splat,
+    where,
+)
 from ioh_mutations.runtime.frame import Frame
 from ioh_mutations.runtime.referee import FLAT, LARGE_STEP, SMALL_STEP, STAGNATION
 
 _FLAT_TOLERANCE = 1e-11
+_SAMPLES = 32  # of a window, under noise
 
 
 class Criteria(NamedTuple):
@@ -29,6 +42,7 @@ class Watch:
     flat_f: Lanes  # a value at which the run has stayed
     flat_since: Lanes
     window_end: Lanes
+    window_length: Lanes
     window_best: Lanes
     last_best: Lanes  # of the window before
 
@@ -44,6 +58,17 @@ def criteria(apply: bool, n: int, population: int, sigma0: float, frame: Frame) 
     )
 
 
+def new_history(noisy: bool) -> LaneArray:
+    """Room for values from this window and from the one before. Without noise it is empty."""
+    return lane_array(2 if noisy else 0, _SAMPLES)
+
+
+@inline
+def _next_window(c: Criteria, w: Any, ended: Mask) -> None:
+    w.window_length = where(ended, maximum(0.2 * w.age, c.window), w.window_length)
+    w.window_end = where(ended, w.age + w.window_length, w.window_end)
+
+
 @inline
 def _stagnates(c: Criteria, w: Any, value: Lanes, first: Mask) -> Mask:
     """Whether a window has ended whose best is no better than that of the window before."""
@@ -53,21 +78,60 @@ def _stagnates(c: Criteria, w: Any, value: Lanes, first: Mask) -> Mask:
     if any_lane(ended):
         w.last_best = where(ended, where(first, math.inf, w.window_best), w.last_best)
         w.window_best = where(ended, math.inf, w.window_best)
-        w.window_end = where(ended, w.age + maximum(0.2 * w.age, c.window), w.window_end)
+        _next_window(c, w, ended)
     return stagnant
+
+
+@helper
+def _stagnates_by_ranks(c: Criteria, w: Any, history: LaneArray, value: Lanes, first: Mask) -> Mask:
+    """Whether a window has ended whose values beat those of the one before in half the pairs.
+
+    Under noise a window's best is its luckiest value, and tells nothing of progress.
+    """
+    now, before = history[0], history[1]
+    place = (w.window_end - w.age) * _SAMPLES / w.window_length
+    place = minimum(maximum(place, 0.0), _SAMPLES - 1.0)
+    for lane in range(WIDTH):
+        now[int(in_lane(place, lane)), lane] = in_lane(value, lane)
+    ended, wins = w.age >= w.window_end, splat(0.0)
+    if any_lane(ended):
+        for i in range(_SAMPLES):
+            for j in range(_SAMPLES):
+                wins += where(now[j] < before[i], 1.0, 0.0)
+        for i in range(_SAMPLES):
+            before[i] = where(ended, where(first, math.inf, now[i]), before[i])
+        _next_window(c, w, ended)
+    return ended & ~first & (wins <= _SAMPLES**2 / 2)
+
+
+@inline
+def _reason(c: Criteria, w: Any, value: Lanes, longest_step: Lanes, stagnant: Mask) -> Lanes:
+    level = (w.age > 1.0) & (fabs(value - w.flat_f) < _FLAT_TOLERANCE)
+    w.flat_f, w.flat_since = where(level, w.flat_f, value), where(level, w.flat_since, w.age)
+    reason = where(stagnant, STAGNATION, 0.0)
+    reason = where(longest_step > c.large_step, LARGE_STEP, reason)
+    reason = where(longest_step < c.small_step, SMALL_STEP, reason)
+    return where(w.age - w.flat_since >= c.flat_age, FLAT, reason)
 
 
 @inline
 def reason_to_restart(c: Criteria, w: Any, value: Lanes, longest_step: Lanes) -> Lanes:
     """Note a generation's `value`, and give the number of a criterion that holds, or 0."""
-    first = w.age == 0.0
     w.age += 1.0
-    level = ~first & (fabs(value - w.flat_f) < _FLAT_TOLERANCE)
-    w.flat_f, w.flat_since = where(level, w.flat_f, value), where(level, w.flat_since, w.age)
-    reason = where(_stagnates(c, w, value, first), STAGNATION, 0.0)
-    reason = where(longest_step > c.large_step, LARGE_STEP, reason)
-    reason = where(longest_step < c.small_step, SMALL_STEP, reason)
-    return where(w.age - w.flat_since >= c.flat_age, FLAT, reason)
+    return _reason(c, w, value, longest_step, _stagnates(c, w, value, w.age == 1.0))
+
+
+@inline
+def reason_under_noise(
+    c: Criteria, w: Any, history: LaneArray, worst_parent: Lanes, longest_step: Lanes
+) -> Lanes:
+    """`reason_to_restart` for a strategy whose parents do not survive.
+
+    An elitist needs no other rule: once it holds a lucky value it is stuck, and rightly `flat`.
+    """
+    w.age += 1.0
+    stagnant = _stagnates_by_ranks(c, w, history, worst_parent, w.age == 1.0)
+    return _reason(c, w, worst_parent, longest_step, stagnant)
 
 
 @inline

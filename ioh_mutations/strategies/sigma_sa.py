@@ -18,7 +18,7 @@ from ioh_mutations.numerics.arrays import (
 )
 from ioh_mutations.numerics.elementary import take_exps
 from ioh_mutations.numerics.jit import inline, kernel
-from ioh_mutations.numerics.lanes import Lanes, any_lane, maximum, minimum, where
+from ioh_mutations.numerics.lanes import any_lane, maximum, minimum, where
 from ioh_mutations.numerics.linear import argsort
 from ioh_mutations.numerics.random import STATE_WORDS, fill_normal, random_state
 from ioh_mutations.runtime.frame import Frame
@@ -29,7 +29,9 @@ from ioh_mutations.strategies.convergence import (
     Watch,
     criteria,
     forget,
+    new_history,
     reason_to_restart,
+    reason_under_noise,
 )
 from ioh_mutations.strategies.solver import Solver
 
@@ -53,6 +55,7 @@ class SigmaSAState(NamedTuple):
     order: LaneArray  # [λ]
     restarted: LaneArray  # [1]
     watch: Any
+    history: LaneArray  # of the criteria under noise, or empty
 
 
 @kernel
@@ -74,11 +77,15 @@ def ask(c: SigmaSAConstants, s: SigmaSAState, z: LaneArray, x: LaneArray) -> Non
 
 
 @inline
-def _restart_if_converged(c: SigmaSAConstants, s: SigmaSAState, best: Lanes) -> None:
+def _restart_if_converged(c: SigmaSAConstants, s: SigmaSAState, f: LaneArray) -> None:
     longest = s.sigma[0]
     for i in range(len(s.m)):
         longest = maximum(s.sigma[i], longest)
-    s.restarted[0] = reason_to_restart(c.criteria, s.watch, best, longest)
+    if len(s.history):
+        worst = pick(f, s.order[c.mu - 1])
+        s.restarted[0] = reason_under_noise(c.criteria, s.watch, s.history, worst, longest)
+    else:
+        s.restarted[0] = reason_to_restart(c.criteria, s.watch, pick(f, s.order[0]), longest)
     fresh = s.restarted[0] > 0.0
     if any_lane(fresh):
         forget(s.watch, fresh)
@@ -100,7 +107,7 @@ def tell(c: SigmaSAConstants, s: SigmaSAState, x: LaneArray, f: LaneArray) -> No
         s.m[i] /= c.mu
         s.sigma[i] = minimum(maximum(s.sigma[i] / c.mu, TINY), c.greatest_sigma[i])
     if c.criteria.apply:
-        _restart_if_converged(c, s, pick(f, s.order[0]))
+        _restart_if_converged(c, s, f)
 
 
 @dataclass(eq=False)
@@ -177,6 +184,7 @@ class SigmaSAES(Solver):
             order=lane_array(population),
             restarted=lane_array(1),
             watch=lane_record(Watch),
+            history=new_history(self.noisy),
         )
 
     def initial(self, start: Start) -> dict[str, Any]:

@@ -51,3 +51,21 @@ def test_the_strategy_selects_by_the_observed_values():
     moderate, severe = (outcomes("one-plus-one", f, gaussian_jobs(8)) for f in (101, 108))
     assert {each.stop for each in moderate} == {"target"}
     assert min(each.precision for each in severe) > 1e-6
+
+
+def test_outliers_restart_no_run_that_makes_progress():
+    # By the windows' best values, which are outliers, most of these runs were restarted.
+    jobs = gaussian_jobs(8)
+    found = outcomes("cma", 121, jobs, 100_000, n=10)
+    assert [(each.stop, each.restarts) for each in found] == [("target", 0)] * 8
+
+
+@pytest.mark.parametrize("name", ["cma", "sigma-sa"])
+def test_a_run_that_noise_holds_still_is_restarted(name):
+    found = outcomes(name, 108, gaussian_jobs(8), 20_000, n=3)
+    assert min(each.counts["restarts_stagnation"] for each in found) >= 1
+
+
+def test_no_noisy_run_is_stopped_as_stalled():
+    found = outcomes("one-plus-one(restarts=none)", 108, gaussian_jobs(3), 5000, early_stop=True)
+    assert {each.stop for each in found} == {"budget"}

@@ -9,7 +9,7 @@ from typing import Any
 from ioh_mutations import usercode
 from ioh_mutations.errors import InputError, unknown
 from ioh_mutations.samplers import combined, modifiers, nesting, stable
-from ioh_mutations.samplers.adapters import naming, scipy_stats, user
+from ioh_mutations.samplers.adapters import naming, random_objects, scipy_stats, user
 from ioh_mutations.samplers.base import NamedSampler
 from ioh_mutations.samplers.baselines import Baseline
 from ioh_mutations.samplers.catalog import BASELINE_NAMES
@@ -71,7 +71,11 @@ def _by_name(call: names.Call, args: Args, kwargs: Kwargs) -> NamedSampler:
                 bound.arguments[key] = tuple(map(sampler, value)) if many else sampler(value)
         return _BUILT_IN[name](*bound.args, **bound.kwargs)
     if name.lower().startswith("scipy:"):
-        return scipy_stats.by_name(name.partition(":")[2], args, kwargs)
+        word = name.partition(":")[2]
+        if family := scipy_stats.multivariate(word):
+            law = _attempt(name, functools.partial(family, *args, **kwargs))
+            return _by_object(law, (), {}, names.spell(word.lower(), *args, **kwargs))
+        return scipy_stats.by_name(word, args, kwargs)
     args = names.for_users_code(args, sampler)
     kwargs = {key: names.for_users_code(value, sampler) for key, value in kwargs.items()}
     if names.is_reference(name):
@@ -85,6 +89,8 @@ def _by_name(call: names.Call, args: Args, kwargs: Kwargs) -> NamedSampler:
 
 def _by_object(thing: Any, args: Args, kwargs: Kwargs, label: str) -> NamedSampler:
     """`label` is the text that led to `thing`, if any did."""
+    if getattr(thing, "__name__", "") in ("rvs", "resample") and hasattr(thing, "__self__"):
+        thing = thing.__self__
     if not isinstance(thing, type):
         if found := _ours(thing):
             bind(found.name, lambda: None, args, kwargs)
@@ -95,6 +101,9 @@ def _by_object(thing: Any, args: Args, kwargs: Kwargs, label: str) -> NamedSampl
             name = label or type(thing).__name__
             bind(f"{name}, which is an object and no class", lambda: None, args, kwargs)
             return _from_instance(thing, label, {})
+        if found := random_objects.by_object(thing, label):
+            bind(f"{found.name}, which is an object and no class", lambda: None, args, kwargs)
+            return found
     if not callable(thing):
         cure = (
             "A mixture takes its shares as weights=[...]."
@@ -142,7 +151,8 @@ def _from_callable(function: Any, args: Args, kwargs: Kwargs, label: str) -> Nam
         for p in list(signature.parameters.values())[len(args) :]
         if p.kind in leading and p.default is p.empty and p.name not in kwargs
     ]
-    if isinstance(function, type) or args or not (unset or hasattr(function, "__self__")):
+    makes = isinstance(function, type) or user.has(function, "rvs")  # a multivariate family
+    if makes or args or not (unset or hasattr(function, "__self__")):
         given = dict(bind(name, function, args, kwargs).arguments)
         for key, p in signature.parameters.items():
             if p.kind is p.VAR_KEYWORD:

@@ -19,6 +19,7 @@ from typing import Any
 import numpy as np
 
 from ioh_mutations.errors import InputError
+from ioh_mutations.usercode.copies import loses_class
 from ioh_mutations.usercode.generators import GLOBAL_GENERATORS, is_generator
 
 # Entries of a class or module that tell where and how it was loaded, not what it does.
@@ -166,6 +167,8 @@ class CodeWalk:
             yield released_fingerprint(thing.fingerprint) if self._released else thing.fingerprint
             return
         yield type(thing)
+        if loses_class(thing):
+            yield "keeps its class"  # which version 0.1.0 lost on the way to a worker
         if isinstance(thing, property):
             yield from (thing.fget, thing.fset)
             return

@@ -1,7 +1,6 @@
 """Loading users' code from a file or a module."""
 
 import contextlib
-import copy
 import importlib
 import importlib.util
 import os
@@ -15,7 +14,6 @@ from typing import Any
 from ioh_mutations.errors import InputError, unknown
 from ioh_mutations.text.decoding import decode
 from ioh_mutations.usercode.fingerprints import imports, is_users, user_source
-from ioh_mutations.usercode.generators import GLOBAL_GENERATORS
 from ioh_mutations.usercode.watching import Code, naming_hangs, watched_call
 
 
@@ -59,11 +57,6 @@ def describe(error: BaseException) -> str:
     return (
         f"{text} ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else text
     )
-
-
-def clone(thing: Any) -> Any:
-    """A deep copy that has the same fingerprint."""
-    return copy.deepcopy(thing, {id(each): each for each in GLOBAL_GENERATORS})
 
 
 def _path(place: str) -> Path:

@@ -7,6 +7,7 @@ from typing import Any
 
 import cloudpickle
 
+from ioh_mutations.usercode.copies import loses_class
 from ioh_mutations.usercode.fingerprints import CodeWalk
 from ioh_mutations.usercode.generators import GLOBAL_GENERATORS, global_generator
 
@@ -45,6 +46,8 @@ class _Pickler(cloudpickle.Pickler):
         for index, generator in enumerate(GLOBAL_GENERATORS):
             if thing is generator:
                 return global_generator, (index,)
+        if loses_class(thing):
+            return _blank, (type(thing),), *thing.__reduce_ex__(4)[2:]
         if isinstance(thing, functools.cached_property):  # it holds a lock in Python 3.11
             return functools.cached_property, (thing.func,), {"attrname": thing.attrname}
         if isinstance(thing, _CACHED_FUNCTION) and (
@@ -52,6 +55,12 @@ class _Pickler(cloudpickle.Pickler):
         ):
             return _cached, (thing.__wrapped__, thing.cache_parameters())
         return super().reducer_override(thing)
+
+
+def _blank(kind: Any) -> Any:
+    thing = kind.__new__(kind)
+    thing.__class__ = kind
+    return thing
 
 
 def _cached(function: Any, parameters: dict[str, Any]) -> Any:

@@ -89,6 +89,14 @@ def _make(family: Any, args: tuple[Any, ...], kwargs: dict[str, Any], label: str
     return UserSampler(made.coordinate, made.name)  # its name does not say all that it does
 
 
+def multivariate(name: str) -> Any:
+    """The multivariate family of this name, or None."""
+    from scipy import stats
+
+    family = getattr(stats, name.lower().replace("-", "_"), None)
+    return family if type(family).__module__ == type(stats.multivariate_t).__module__ else None
+
+
 def by_name(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> NamedSampler:
     from scipy import stats
 

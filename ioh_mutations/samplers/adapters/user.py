@@ -6,6 +6,7 @@ import pickle
 import uuid
 import weakref
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,14 @@ import numpy as np
 from ioh_mutations import usercode
 from ioh_mutations.errors import InputError, positive_number
 from ioh_mutations.samplers.adapters.naming import own_name
+from ioh_mutations.samplers.adapters.quantiles import why_not_quantiles
 from ioh_mutations.samplers.base import NamedSampler, open_uniform
 from ioh_mutations.samplers.protocol import Floats, Stream
+from ioh_mutations.usercode import copies
+from ioh_mutations.usercode.generators import seeded
 
 _QUANTILE_METHODS = ("quantile", "ppf", "icdf")
+_TRIAL_DIMENSIONS = (2, 3, 5, 10, 20, 40, 4, 1)  # the first that a sampler draws in is used
 # Unpickling a class in the process that defined it would cut the user's class off from its globals.
 _MADE_HERE: "weakref.WeakValueDictionary[str, UserSampler]" = weakref.WeakValueDictionary()
 
@@ -54,7 +59,33 @@ class UserSampler(NamedSampler):
         self._quantile = next((m for m in _QUANTILE_METHODS if has(thing, m)), "")
         self.states_its_norm = has(thing, "expected_norm")
         self._pickle = b""
+        self._unproven = isinstance(thing, QuantileFunction)
+        self._check_copies(thing)
         _MADE_HERE[self.token] = self
+
+    def _check_copies(self, original: Any) -> None:
+        """Only if a copy looks different is the original drawn from, since that may change it."""
+        made = [usercode.clone(self.thing)]
+        with suppress(Exception):  # it can still serve one worker, and more get their own error
+            made.append(usercode.clone(copies.pickled_copy(self.thing)))
+        if all(copies.looks_alike(original, each) for each in made):
+            return
+        for n in _TRIAL_DIMENSIONS:
+            if (wanted := self._first_vectors(original, n)) is None:
+                continue
+            drawn = [self._first_vectors(each, n) for each in made]
+            if any(z is None or not np.array_equal(z, wanted, equal_nan=True) for z in drawn):
+                raise SamplerError(
+                    f"A copy of the sampler {self.name} draws other vectors than the sampler "
+                    "itself, and each run gets a copy. Make sure that copy.deepcopy and pickle "
+                    "keep all that it holds, or make those parts inside sample()."
+                )
+            return
+
+    def _first_vectors(self, own: Any, n: int) -> Floats | None:
+        with suppress(SamplerError), seeded(np.random.SeedSequence(0)):
+            return self._stream(own, np.random.default_rng(0), n, 6).draw(60)
+        return None
 
     def __deepcopy__(self, memo: Any) -> "UserSampler":
         return self  # it never changes: each run works on a copy of `thing`
@@ -71,7 +102,9 @@ class UserSampler(NamedSampler):
         return self.call(pickle.loads, self._pickle, doing="cannot be rebuilt in a worker")
 
     def start(self, rng: np.random.Generator, n: int, population: int) -> Stream:
-        own = usercode.clone(self.thing)
+        return self._stream(usercode.clone(self.thing), rng, n, population)
+
+    def _stream(self, own: Any, rng: np.random.Generator, n: int, population: int) -> Stream:
         if has(own, "start"):
             own = self.call(own.start, rng, n, population)
             if not has(own, "draw"):
@@ -107,6 +140,18 @@ class UserSampler(NamedSampler):
         return self._quantiles(own, open_uniform(rng, size, n))
 
     def _quantiles(self, own: Any, p: Floats) -> Floats:
+        if self._unproven:
+            spare = usercode.clone(self.thing)
+            if reason := why_not_quantiles(functools.partial(self._applied, spare)):
+                raise SamplerError(
+                    f"The sampler {self.name} takes one argument, but is no quantile function: "
+                    f"{reason}. Give a quantile function, a function f(rng, size, n), or the "
+                    "distribution itself."
+                )
+            self._unproven = False
+        return self._applied(own, p)
+
+    def _applied(self, own: Any, p: Floats) -> Floats:
         quantile = getattr(own, self._quantile)
         try:
             z = quantile(p.ravel())

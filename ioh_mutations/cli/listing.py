@@ -7,7 +7,7 @@ def command() -> None:
     """List the strategies, samplers, modifiers, problems and presets."""
     from ioh_mutations import problems, samplers, strategies
     from ioh_mutations.campaign.choices import PRESETS
-    from ioh_mutations.problems.catalog import BBOB_NAMES, bbob_group
+    from ioh_mutations.problems.catalog import BBOB_NAMES, NOISY_FUNCTIONS, bbob_group
     from ioh_mutations.problems.suites import SUITES
 
     sections = {
@@ -26,6 +26,10 @@ def command() -> None:
         "BBOB functions (--functions)": {
             str(number): f"{name}, group {bbob_group(number)}"
             for number, name in BBOB_NAMES.items()
+        },
+        "Noisy functions (--suite bbob-noisy --functions)": {
+            str(number): f"{each.name}, group {each.group}"
+            for number, each in NOISY_FUNCTIONS.items()
         },
         "Other problems (--problems)": problems.PROBLEMS,
         "Presets (--preset)": {

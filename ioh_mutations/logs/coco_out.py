@@ -15,9 +15,11 @@ from ioh_mutations.errors import InputError
 from ioh_mutations.logs.own_fields import coco_fields
 from ioh_mutations.logs.scenarios import STALLED_NOTE, Scenario, by_scenario, log_rows, log_text
 from ioh_mutations.logs.staging import staging
+from ioh_mutations.problems.catalog import NOISY_SUITE
 from ioh_mutations.tables import RunSource
 
-_SUITE = "BBOB"
+# What each suite adds to an algorithm's folder: cocopp takes no folder that holds two.
+_SUFFIXES = {"BBOB": "", NOISY_SUITE: "_noisy"}
 _DIMENSIONS = (2, 3, 5, 10, 20, 40)
 
 # The file that marks a folder as an export, and lists the files that a later one may replace.
@@ -29,7 +31,7 @@ _HEADER = (
 
 
 def export_coco(sources: Sequence[RunSource], out: Path) -> list[Path]:
-    """Write the BBOB runs into `out`, a folder for each algorithm, and return the folders.
+    """Write the runs on COCO's suites into `out`, and return the folder of each algorithm.
 
     An earlier export of the same algorithm is replaced. No other file in `out` is touched.
     """
@@ -37,14 +39,15 @@ def export_coco(sources: Sequence[RunSource], out: Path) -> list[Path]:
     with staging(out) as scratch:
         parts: Counter[tuple[str, int, int]] = Counter()
         for scenario, runs in by_scenario(sources, scratch):
-            if scenario.suite == _SUITE:
-                key = scenario.folder, scenario.function, scenario.dimension
+            if scenario.suite in _SUFFIXES:
+                name = scenario.folder + _SUFFIXES[scenario.suite]
+                key = name, scenario.function, scenario.dimension
                 parts[key] += 1
-                _write_scenario(scratch / scenario.folder, scenario, runs, parts[key])
+                _write_scenario(scratch / name, scenario, runs, parts[key])
         names = sorted({folder for folder, *_ in parts})
         if not names:
             raise InputError(
-                "None of the runs is on a BBOB function, and the COCO export takes no others. "
+                "None of the runs is on BBOB or bbob-noisy, and the COCO export takes no others. "
                 "Export with --to iohanalyzer instead."
             )
         for name in names:
@@ -59,7 +62,7 @@ def notes(source: RunSource) -> list[str]:
     others: set[str] = set()
     dimensions: set[int] = set()
     for chunk in source.chunks(["suite", "function_name", "dimension"]):
-        is_known = chunk["suite"] == _SUITE
+        is_known = chunk["suite"].is_in(list(_SUFFIXES))
         is_ours = pl.col("suite") == "ioh-mutations"
         named = pl.when(is_ours).then("function_name").otherwise(pl.format("the suite {}", "suite"))
         others.update(chunk.filter(~is_known).select(named.unique()).to_series())
@@ -67,7 +70,8 @@ def notes(source: RunSource) -> list[str]:
     said = []
     if others:
         said.append(
-            f"The COCO export takes BBOB alone, so these are left out: {', '.join(sorted(others))}."
+            "The COCO export takes BBOB and bbob-noisy alone, so these are left out: "
+            f"{', '.join(sorted(others))}."
         )
     if unusual := sorted(dimensions - set(_DIMENSIONS)):
         said.append(
@@ -110,9 +114,9 @@ def _write_scenario(folder: Path, scenario: Scenario, runs: pl.DataFrame, part: 
         comment += f". {STALLED_NOTE}"
     with (folder / f"bbobexp_f{function}.info").open("a", encoding="ascii", newline="\n") as index:
         index.write(
-            f"suite = 'bbob', funcId = {function}, DIM = {dimension}, Precision = 1.000e-08, "
-            f"algId = '{scenario.folder}', coco_version = '', logger = 'bbob', "
-            f"data_format = 'bbob-new2'\n% {comment}\n{stem}.dat, {summary}\n"
+            f"suite = '{scenario.suite.lower()}', funcId = {function}, DIM = {dimension}, "
+            f"Precision = 1.000e-08, algId = '{scenario.folder}', coco_version = '', "
+            f"logger = 'bbob', data_format = 'bbob-new2'\n% {comment}\n{stem}.dat, {summary}\n"
         )
 
 

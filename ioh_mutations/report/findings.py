@@ -21,6 +21,7 @@ from ioh_mutations.results import best2009
 
 # One from each of BBOB's groups: sphere, Rosenbrock, ellipsoid, Rastrigin and Gallagher's peaks.
 _TYPICAL = (1, 8, 10, 15, 21)
+_TYPICAL += (101, 107, 108, 109, 128)  # bbob-noisy's: a sphere under each noise, and the peaks
 
 
 class ReportFindings:
@@ -31,9 +32,7 @@ class ReportFindings:
         self.pairs = asked.pairs or reference_pairs(runs)
         self.functions = function_titles(runs)
         self.dimensions: list[int] = runs["dimension"].unique().sort().to_list()
-        self.typical = sorted(
-            sorted(self.functions, key=lambda f: f not in _TYPICAL)[: len(_TYPICAL)]
-        )
+        self.typical = sorted(sorted(self.functions, key=lambda f: f not in _TYPICAL)[:5])
         self._known: dict[tuple[str, ...], pl.DataFrame] = {}
 
     def _once(self, name: str, by: Sequence[str], make: Callable[[], pl.DataFrame]) -> pl.DataFrame:

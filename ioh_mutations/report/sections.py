@@ -16,6 +16,7 @@ from ioh_mutations.report.figures import Figures
 from ioh_mutations.report.findings import ReportFindings
 from ioh_mutations.report.fonts import quick_families
 from ioh_mutations.report.legend import Legend
+from ioh_mutations.report.noise import by_noise
 from ioh_mutations.report.page import Block, Page
 from ioh_mutations.report.paper_tables import PaperTables, constants, settings_latex
 from ioh_mutations.report.titles import group_titles
@@ -57,6 +58,7 @@ def write_report(
         Block("heading", "Explore"),
         Block("explorer", explorer_data(found, labels)),
         *(_groups_and_functions(found, short) if judged else ()),
+        *by_noise(found, page, short),
         *_ranks(found),
         *_settings(page, results),
         Block("heading", "For a paper"),

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from ioh_mutations.problems.catalog import NOISY_GROUPS, NOISY_SUITE
 from ioh_mutations.tables import completed
 
 _BBOB_GROUPS = {
@@ -11,6 +12,9 @@ _BBOB_GROUPS = {
     "4": "multimodal, structured",
     "5": "multimodal, unstructured",
 }
+_NOISY_GROUPS = dict(
+    zip(NOISY_GROUPS, ("moderate noise", "severe noise", "severe noise, multimodal"), strict=True)
+)
 _WITH_BBOB_GROUPS = ("BBOB", "SBOX", "bbob-largescale", None)  # shipped runs state no suite
 
 
@@ -22,6 +26,8 @@ def group_titles(runs: pl.DataFrame) -> dict[str, str]:
         number = group.removeprefix(f"{suite} ")
         if suite in _WITH_BBOB_GROUPS and number in _BBOB_GROUPS:
             titles[group] = group.removesuffix(number) + _BBOB_GROUPS[number]
+        elif suite == NOISY_SUITE and group in _NOISY_GROUPS:
+            titles[group] = _NOISY_GROUPS[group]
         else:
             titles[group] = f"group {group}" if group.isdigit() else group
     return titles
@@ -33,7 +39,7 @@ def function_titles(runs: pl.DataFrame) -> dict[int, str]:
     shared = found["function_name"].is_duplicated()
     return {
         number: f"f{number} {name or ''}".strip()
-        if number <= 25 or not name
+        if number <= 25 or suite == NOISY_SUITE or not name
         else f"{suite} {name}" * twice or name
         for (number, name, suite), twice in zip(found.rows(), shared, strict=True)
     }

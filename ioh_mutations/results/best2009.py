@@ -9,21 +9,21 @@ from pathlib import Path
 import polars as pl
 
 from ioh_mutations.analysis.measures import TARGETS
+from ioh_mutations.problems.catalog import NOISY_SUITE
 from ioh_mutations.tables import RUNS
 
 NAME = "best 2009"
 _COLUMNS = {"function": RUNS["function"], "dimension": RUNS["dimension"]}
+_ARCHIVES = {"BBOB": "best2009-bbob.tar.gz", NOISY_SUITE: "best2009-bbob-noisy.tar.gz"}
 _DATA_FILE = re.compile(r"bbob-bestalg_f(\d+)_d(\d+)\.dat$")
 
 
 @functools.cache
-def runtimes() -> pl.DataFrame:
+def runtimes(suite: str = "BBOB") -> pl.DataFrame:
     """The `ert` by `function`, `dimension` and `target`. It is empty without the `coco` extra."""
     rows = []
     spec = find_spec("cocopp")  # importing it would ask the network
-    path = (
-        Path(spec.origin).parent / "refalgs/best2009-bbob.tar.gz" if spec and spec.origin else None
-    )
+    path = Path(spec.origin).parent / "refalgs" / _ARCHIVES[suite] if spec and spec.origin else None
     if path and path.is_file():
         with tarfile.open(path) as archive:
             for member in archive:
@@ -44,6 +44,10 @@ def runtimes() -> pl.DataFrame:
 
 
 def runtimes_for(runs: pl.DataFrame) -> pl.DataFrame:
-    """The `runtimes` on those of these runs' functions and dimensions that are BBOB's."""
-    problems = runs.filter(suite="BBOB").select(list(_COLUMNS)).unique()
-    return runtimes().join(problems, list(_COLUMNS), "semi").sort(*_COLUMNS, -pl.col("target"))
+    """The `runtimes` on those of these runs' functions and dimensions that are COCO's."""
+    tables = (
+        runtimes(suite).join(runs.filter(suite=suite), list(_COLUMNS), "semi")
+        for suite in _ARCHIVES
+        if suite == "BBOB" or suite in runs["suite"]  # an archive is read only if it is needed
+    )
+    return pl.concat(tables).sort(*_COLUMNS, -pl.col("target"))

@@ -1,5 +1,6 @@
 """Parse the index of a log: IOHprofiler's JSON, or the older `.info` that COCO also writes."""
 
+import hashlib
 import json
 import re
 from collections.abc import Iterator
@@ -50,6 +51,7 @@ class Entry:
     protocol: str | None = None
     is_coco: bool = False
     has_indicator: bool = False  # its values measure a front of several objectives
+    digest: bytes = b""  # of all that the index says of these runs, such as seeds and best points
 
 
 def parse_json(text: str) -> list[Entry]:
@@ -59,6 +61,8 @@ def parse_json(text: str) -> list[Entry]:
     algorithm = _get(index, "algorithm", dict)
     strategy = _get(own, "strategy", str) if own else _get(algorithm, "name", str)
     function, name = _function(_get(index, "function_id", object), index.get("function_name"))
+    # Our own `info` names the version that exported the runs, which does not make them others.
+    about = None if own else (algorithm.get("info"), index.get("experiment_attributes"))
     return [
         Entry(
             strategy=_name(strategy) or "unnamed",
@@ -73,9 +77,14 @@ def parse_json(text: str) -> list[Entry]:
             own_group=_name(_get(own, "group", str)) if own else None,
             # The exports of version 0.1 name no protocol, and there was only one.
             protocol=_name(own.get("protocol", "paper")) or None if own else None,
+            digest=_digest(about, scenario["runs"]),
         )
         for scenario in _get(index, "scenarios", list)
     ]
+
+
+def _digest(*said: object) -> bytes:
+    return hashlib.sha256(ascii(said).encode()).digest()
 
 
 def _load(text: str) -> dict[str, Any]:
@@ -147,7 +156,9 @@ def parse_info(text: str) -> list[Entry]:
             if number == 0 or item.lower().endswith(".dat"):
                 # Several entries may continue one data file.
                 key = item, entry.strategy, entry.suite, function, entry.dimension
-                runs = entries.setdefault(key, replace(entry, path=item, runs=[])).runs
+                listing = entries.setdefault(key, replace(entry, path=item, runs=[]))
+                listing.digest = _digest(listing.digest, settings, items[1:])
+                runs = listing.runs
             elif run := _INFO_RUN.fullmatch(item):
                 runs.append(_info_run(*run.groups()))
             elif is_coco and (run := _STARTED_RUN.fullmatch(item)):
@@ -161,9 +172,11 @@ def parse_info(text: str) -> list[Entry]:
 def _info_blocks(text: str) -> Iterator[tuple[dict[str, str], str]]:
     settings: dict[str, str] = {}
     for line in map(str.strip, text.splitlines()):
-        if not line or line.startswith("%"):
+        if not line:
             continue
-        if "=" in line.partition(",")[0] and "indicator" not in settings:
+        if line.startswith("%"):
+            settings["comment"] = line
+        elif "=" in line.partition(",")[0] and "indicator" not in settings:
             fields = _INFO_FIELD.findall(line)
             settings = {key.lower(): "".join(value).strip() for key, *value in fields}
         else:

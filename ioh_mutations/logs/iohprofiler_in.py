@@ -1,11 +1,11 @@
 """Read folders and archives of IOHprofiler and COCO logs, from any tool, as a table of runs."""
 
-import hashlib
 import math
 import re
 import zlib
 from collections import Counter
 from collections.abc import Generator, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,6 +17,7 @@ from ioh_mutations.errors import InputError
 from ioh_mutations.logs import scales
 from ioh_mutations.logs.archives import archive_tree
 from ioh_mutations.logs.coco_in import coco_runs
+from ioh_mutations.logs.copies import Copies
 from ioh_mutations.logs.data_files import DataFile, Trace, finished_runs, parse_data
 from ioh_mutations.logs.files import (
     ARCHIVE_SUFFIXES,
@@ -28,14 +29,14 @@ from ioh_mutations.logs.files import (
     folder_tree,
 )
 from ioh_mutations.logs.indexes import Entry, LoggedRun, parse_info, parse_json
+from ioh_mutations.logs.log_warnings import LogWarnings
 from ioh_mutations.logs.own_fields import coco_columns
 from ioh_mutations.logs.scenarios import NO_POINT
-from ioh_mutations.logs.suites import LoggedFunction, function_of, refusal
+from ioh_mutations.logs.suites import ROUNDING, LoggedFunction, function_of, is_maximised, refusal
 from ioh_mutations.tables import ALGORITHM, PROBLEM, RUNS, RunSource
 from ioh_mutations.text.decoding import decode
 
 _CHUNK_POINTS = 500_000
-_MAX_WARNINGS = 20
 _DATA_NAME = r"(?i)_DIM\d+[^/]*\.dat$"
 _INDEX_WORDS = r"""(?i)"function_id"\s*:|funcId\s*=|indicator\s*=\s*'"""
 
@@ -64,7 +65,9 @@ class _Logs:
 
     def __init__(self, path: Path, bounds: scales.Bounds | None) -> None:
         self._path, self._bounds = path, bounds
-        self._warnings: dict[str, bool] = {}  # with whether each must be shown
+        self._warnings, self._copies = LogWarnings(path), Copies()
+        self._warn = self._warnings.add
+        self._formats: set[str] = set()
         self._ids: dict[tuple[str, int | None, str], int] = {}
         self._needs_bounds = False
         if not path.exists():
@@ -76,10 +79,10 @@ class _Logs:
         self._numbers_affine = False
         for entry, function, index, *_ in self._listings():
             functions.add(function)
+            self._copies.survey(entry, function, index)
+            self._formats.add("COCO" if entry.is_coco else "IOHprofiler")
             self._numbers_affine |= function[:2] == ("MA-BBOB", 1) and entry.own_group is None
-            if not function.holds_precision:
-                scales.require_bounds(entry, bounds, index.shown)
-                self._needs_bounds = True
+            self._needs_bounds |= not function.holds_precision
         if not functions:
             raise self._nothing_found()
         for function in sorted(functions, key=lambda each: (not each.is_known, str(each))):
@@ -106,23 +109,14 @@ class _Logs:
         yield _table(rows, schema)
 
     def warnings(self) -> list[str]:
-        shown = [sentence for sentence, always in self._warnings.items() if always]
-        shown += [text for text, always in self._warnings.items() if not always][:_MAX_WARNINGS]
-        if more := len(self._warnings) - len(shown):
-            shown.append(f"There are {more:,} more warnings on {self._path}.")
-        return shown
+        return self._warnings.shown()
 
     def description(self) -> dict[str, Any]:
         bounds = {"bounds": str(self._bounds)} if self._needs_bounds else {}
-        return {"logs": str(self._path), "format": "IOHprofiler", **bounds}
+        return {"logs": str(self._path), "format": " and ".join(sorted(self._formats)), **bounds}
 
-    def _warn(self, sentence: str, *, always: bool = False) -> None:
-        """A warning on a whole archive or suite is `always` shown, even among many others."""
-        self._warnings[sentence] = always
-
-    def _leave_out(self, file: File, error: InputError) -> None:
-        named = file.shown in str(error)
-        self._warn(f"{error} It is left out." if named else f"{file.shown} is left out. {error}")
+    def _leave_out(self, file: File, error: InputError, entry: Entry) -> None:
+        self._warn(_left_out(file, error), entry)
 
     def _nothing_found(self) -> InputError:
         reasons = " ".join(self.warnings()[:3]) or "It has no index (IOHprofiler_*.json or *.info)."
@@ -161,23 +155,25 @@ class _Logs:
                 has_index = True
                 if data := tree.beside(index, entry.path):
                     listed.add(data.name)
+                function = function_of(entry)
+                entry.maximization = is_maximised(entry, function)
                 if reason := refusal(entry):
-                    self._warn(
-                        f"The suite {entry.suite} in {tree.shown} is left out: {reason}.",
-                        always=True,
-                    )
+                    text = f"The suite {entry.suite} in {tree.shown} is left out: {reason}."
+                    self._warn(text, entry, always=True)
+                elif reason := scales.refusal(entry, function, self._bounds):
+                    text = f"{function.name!r} in {tree.shown} is left out. {reason}"
+                    self._warn(text, entry, always=True)
                 elif data:
-                    at_budgets = tree.with_suffix(data, ".tdat")
-                    yield _Listing(entry, function_of(entry), index, data, at_budgets)
+                    yield _Listing(entry, function, index, data, tree.with_suffix(data, ".tdat"))
                 else:
                     self._warn(
                         f"{index.shown} lists {entry.path[:200]!r}, which is not there. "
-                        f"Left out: {_count(len(entry.runs))}."
+                        f"Left out: {_count(len(entry.runs))}.",
+                        entry,
                     )
         data_files = (file for file in tree.files if re.search(_DATA_NAME, file.name))
         if unlisted := [file.shown for file in data_files if file.name not in listed]:
-            more = f" The same holds for {len(unlisted) - 1:,} more." if unlisted[1:] else ""
-            self._warn(f"{unlisted[0]} is left out: no readable index lists it.{more}")
+            self._warnings.add_unlisted(unlisted)
         return has_index
 
     def _read_index(self, index: File) -> list[Entry]:
@@ -190,84 +186,95 @@ class _Logs:
                 return parse_json(text) if index.has_suffix(".json") else parse_info(text)
         except InputError as error:
             if is_log:
-                self._leave_out(index, error)
+                self._warnings.add_file(_left_out(index, error), index.name)
         return []
 
     def _runs(self) -> Iterator[tuple[_Listing, LoggedRun, Trace]]:
-        seen: dict[object, str] = {}
+        self._copies.begin_pass()
         for listing in self._listings():
             entry, file = listing.entry, listing.data
             try:
-                text = _data_text(file)
-                same = (
-                    *(entry.strategy, entry.sampler, entry.protocol, entry.dimension),
-                    listing.function,
-                    hash(tuple(run.instance for run in entry.runs)),
-                    hashlib.sha256(text.encode()).digest(),
-                )
-                if same in seen:
-                    self._warn(f"{file.shown} is left out: it is a copy of {seen[same]}.")
+                texts = _data_text(file), self._text_at_budgets(listing)
+                if original := self._copies.original(*listing[:4], *texts):
+                    self._warn(f"{file.shown} is left out: it is a copy of {original}.", entry)
                     continue
-                seen[same] = file.shown
-                found = self._precisions(listing, text)
+                found = self._precisions(listing, *texts)
             except InputError as error:
-                self._leave_out(file, error)
+                self._leave_out(file, error, entry)
                 continue
             for run, trace in found:
                 yield listing, run, trace
 
-    def _precisions(self, listing: _Listing, text: str) -> list[tuple[LoggedRun, Trace]]:
-        entry, function, index, file, _ = listing
+    def _precisions(
+        self, listing: _Listing, text: str, at_budgets: str
+    ) -> list[tuple[LoggedRun, Trace]]:
+        entry, function, _, file, _ = listing
         data = parse_data(text)
-        is_precision = function.holds_precision
         if entry.maximization is None:
-            entry.maximization = not is_precision and data.rises()
+            entry.maximization = data.rises()
         sign = -1 if entry.maximization else 1
         # A reset before any evaluation leaves a run in the index, and no rows.
         listed = [run for run in entry.runs if run.evaluations or not run.is_finished]
         if data.is_coco and sign > 0:
-            finished = coco_runs(data, self._at_budgets(listing, data), listed)
+            finished = coco_runs(data, self._at_budgets(listing, at_budgets, data), listed)
             if len(own := coco_columns(text)) == len(data.traces):
                 for run, columns in zip(listed, own, strict=False):
                     run.own = columns
         else:
             finished = finished_runs(data, listed, sign)
 
-        if not is_precision:
-            bounds = scales.require_bounds(entry, self._bounds, index.shown)
-            if any((sign * trace.values < bounds[0]).any() for _, trace in finished if sign > 0):
-                self._warn(f"{file.shown} has values below the bounds, which count as solved.")
-            if any((sign * trace.values > bounds[1]).any() for _, trace in finished if sign < 0):
-                self._warn(f"{file.shown} has values above the bounds, which count as solved.")
+        lowest = min((trace.values.min(initial=math.inf) for _, trace in finished), default=0)
+        if reason := scales.refusal(entry, function, self._bounds):
+            raise InputError(reason)
+        if self._bounds and not function.holds_precision:
+            if lowest < sign * self._bounds[sign < 0]:
+                side = "above" if sign < 0 else "below"
+                self._warn(
+                    f"{file.shown} has values {side} the bounds, which count as solved.", entry
+                )
             finished = [
-                (run, Trace(trace.evaluations, scales.to_precision(trace.values, bounds, sign)))
+                (run, trace._replace(values=scales.to_precision(trace.values, self._bounds, sign)))
                 for run, trace in finished
             ]
-        elif entry.own_group is None and any((trace.values < -1e-6).any() for _, trace in finished):
+        elif entry.own_group is None and lowest < -ROUNDING:
             raise InputError("It has negative values, where this suite logs f - f_opt.")
 
-        self._account(file, data, len(listed), [run for run, _ in finished])
+        self._account(listing, data, len(listed), [run for run, _ in finished])
         return finished
 
-    def _at_budgets(self, listing: _Listing, hits: DataFile) -> DataFile | None:
+    def _text_at_budgets(self, listing: _Listing) -> str:
+        if listing.at_budgets is None:
+            return ""
+        try:
+            return _data_text(listing.at_budgets)
+        except InputError as error:
+            self._leave_out(listing.at_budgets, error, listing.entry)
+            return ""
+
+    def _at_budgets(self, listing: _Listing, text: str, hits: DataFile) -> DataFile | None:
         if (file := listing.at_budgets) is None:
             return None
         try:
-            data = parse_data(_data_text(file))
+            data = parse_data(text)
         except InputError as error:
-            self._leave_out(file, error)
+            self._leave_out(file, error, listing.entry)
             return None
         if data.damage or len(data.traces) < len(hits.traces):
             fault = f"is damaged: {data.damage}" if data.damage else "lacks some runs"
-            self._warn(f"{file.shown} {fault}. Gains that only it held are missing.")
+            self._warn(f"{file.shown} {fault}. Gains that only it held are missing.", listing.entry)
         return data
 
-    def _account(self, file: File, data: DataFile, listed: int, read: list[LoggedRun]) -> None:
+    def _account(
+        self, listing: _Listing, data: DataFile, listed: int, read: list[LoggedRun]
+    ) -> None:
         """Warn of the runs of a data file that are missing or not whole."""
-        if unfinished := [str(run.instance) for run in read if not run.is_finished]:
+        entry, file = listing.entry, listing.data
+        if unfinished := [run for run in read if not run.is_finished]:
+            instances = ", ".join(str(run.instance) for run in unfinished)
             self._warn(
-                f"{file.shown} has an unfinished run (instance {', '.join(unfinished)}). "
-                "It counts as far as it was logged, as in cocopp."
+                f"{file.shown} has an unfinished run (instance {instances}). "
+                "It counts as far as it was logged, as in cocopp.",
+                replace(entry, runs=unfinished),
             )
         lost = max(listed, len(data.traces)) - len(read)
         if data.damage:
@@ -278,7 +285,12 @@ class _Logs:
             fault = "does not hold the same runs as its index"
         else:
             return
-        self._warn(f"{file.shown} {fault}. Read: {_count(len(read))}; left out: {lost:,}.")
+        # Runs that the index does not list may be of any instance.
+        absent = entry.runs[len(read) :] if len(data.traces) <= listed else []
+        self._warn(
+            f"{file.shown} {fault}. Read: {_count(len(read))}; left out: {lost:,}.",
+            replace(entry, runs=absent),
+        )
 
     def _number(self, function: LoggedFunction) -> int:
         """The logged id, unless it is a word or cannot be told from another function's."""
@@ -290,8 +302,9 @@ class _Logs:
             taken = {given for other, given in self._ids.items() if suite in ("", other[0])}
             if number is None or number in taken:
                 number = 10**9 + zlib.crc32(f"{number} {name}".encode()) % 10**9
-                self._warn(
-                    f"{name!r} has no number of its own in {self._path}: it is given {number}."
+                self._warnings.add_on(
+                    f"{name!r} has no number of its own in {self._path}: it is given {number}.",
+                    function=number,
                 )
             self._ids[key] = number
         return self._ids[key]
@@ -334,6 +347,11 @@ def _with_penalties(trace: Trace, run: LoggedRun) -> Trace:
     values = np.concatenate([penalties, inside.values])
     evaluations = np.concatenate([np.array(counts, np.int64), inside.evaluations])
     return Trace(evaluations, np.minimum.accumulate(values))
+
+
+def _left_out(file: File, error: InputError) -> str:
+    named = file.shown in str(error)
+    return f"{error} It is left out." if named else f"{file.shown} is left out. {error}"
 
 
 def _data_text(file: File) -> str:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ioh_mutations.errors import InputError
 from ioh_mutations.logs.indexes import Entry
+from ioh_mutations.logs.suites import LoggedFunction
 
 Bounds = tuple[float, float]
 
@@ -25,19 +26,20 @@ def checked_bounds(bounds: Bounds) -> Bounds:
     return low, high
 
 
-def require_bounds(entry: Entry, bounds: Bounds | None, where: str) -> Bounds:
-    """`bounds`, if they can place the values of a function whose optimum the log lacks."""
-    name = entry.function_name or f"function {entry.function}"
+def refusal(entry: Entry, function: LoggedFunction, bounds: Bounds | None) -> str | None:
+    """Why `bounds` cannot place the values of this function, if they cannot."""
+    if function.holds_precision:
+        return None
     if bounds is None:
-        raise InputError(
-            f"The optimum of {name!r} is unknown ({where}), so its values have no scale. Give "
+        return (
+            f"The optimum of {function.name!r} is unknown, so its values have no scale. Give "
             "--bounds LOW,HIGH to score values linearly between the two, or state the optimum: "
             "--bounds OPTIMUM,inf when minimising, --bounds=-inf,OPTIMUM when maximising."
         )
     if entry.maximization is not None and math.isinf(bounds[entry.maximization]):
         aim, side = ("maximised", "upper") if entry.maximization else ("minimised", "lower")
-        raise InputError(f"{name!r} is {aim} ({where}), so the {side} bound must be finite.")
-    return bounds
+        return f"It is {aim}, so the {side} bound must be finite."
+    return None
 
 
 def to_precision(values: NDArray[np.float64], bounds: Bounds, sign: int) -> NDArray[np.float64]:

@@ -122,7 +122,8 @@ def by_scenario(
 def _distinct(runs: pl.DataFrame) -> pl.DataFrame:
     """In order. A run that two campaigns share is still one run."""
     same = ("instance", "repetition", "evaluations", "precision")
-    return runs.filter(pl.struct(*_KEY, *same).is_first_distinct()).sort(same)
+    path = (pl.col(f"inside_{name}").list.sum() for name in ("evaluations", "precision"))
+    return runs.filter(pl.struct(*_KEY, *same, *path).is_first_distinct()).sort(same)
 
 
 def _suites_that_share_ids(scenarios: Iterable[Scenario]) -> set[str]:

@@ -16,6 +16,8 @@ _SPELLINGS = {
 }
 _WITH_BBOB_FUNCTIONS = ("BBOB", "SBOX", "bbob-largescale")
 _NOISY_IDS = range(101, 131)
+_CEC2013_IDS = range(1101, 1121)
+ROUNDING = 1e-6  # how far below zero a logged precision may lie
 
 
 class LoggedFunction(NamedTuple):
@@ -33,7 +35,9 @@ def function_of(entry: Entry) -> LoggedFunction:
     """What the index tells of the function. Without a suite, BBOB's id and name mean BBOB."""
     suite, number = _suite(entry), entry.function
     name = entry.function_name or f"{entry.suite} f{number}".strip()
-    if not entry.maximization:
+    if suite == "CEC2013" and number in _CEC2013_IDS and name.startswith(suite):
+        return LoggedFunction(suite, number, name, "cec2013", True, True)
+    if _may_hold_distance(entry):
         if suite in _WITH_BBOB_FUNCTIONS and number in BBOB_NAMES:
             return LoggedFunction(suite, number, BBOB_NAMES[number], bbob_group(number), True, True)
         if entry.own_group is not None:
@@ -46,6 +50,38 @@ def function_of(entry: Entry) -> LoggedFunction:
         if suite.lower().startswith(("bbob", "sbox")):
             return LoggedFunction(suite, number, name, name, True, suite.startswith("bbob-"))
     return LoggedFunction(suite, number, name, name, False, False)
+
+
+def is_maximised(entry: Entry, function: LoggedFunction) -> bool | None:
+    """Whether a higher logged value is better, if the index tells.
+
+    ioh logs a value before it turns its sign, so the index's own word can mislead: CEC 2013 is
+    maximised but logs a distance, and `problem.invert()` changes the word and not the values.
+    """
+    if function.holds_precision:
+        return False
+    return (entry.maximization is False and _rises_in_ioh(entry)) or entry.maximization
+
+
+def _rises_in_ioh(entry: Entry) -> bool:
+    import ioh
+
+    kinds = ioh.ProblemClass.PBO, ioh.ProblemClass.GRAPH, ioh.ProblemClass.STAR_REAL
+    is_listed = any(kind.problems.get(entry.function) == entry.function_name for kind in kinds)
+    return is_listed or entry.function_name.startswith(("WModel", "DynamicBinVal"))
+
+
+def _may_hold_distance(entry: Entry) -> bool:
+    """A maximised function may, if ioh inverted it. Then no best value is negative."""
+    if not entry.maximization:
+        return True
+    is_like_iohs = _is_like_bbob(entry) or entry.function_name.startswith(("CEC2022", "ManyAffine"))
+    return is_like_iohs and all((run.best or 0) > -ROUNDING for run in entry.runs)
+
+
+def _is_like_bbob(entry: Entry) -> bool:
+    name = BBOB_NAMES.get(entry.function or 0)
+    return name is not None and _letters(entry.function_name) == _letters(name)
 
 
 def refusal(entry: Entry) -> str | None:
@@ -61,15 +97,14 @@ def _suite(entry: Entry) -> str:
     if entry.own_group is not None:
         return entry.suite
     suite = _SPELLINGS.get(_letters(entry.suite), entry.suite)
-    name = _letters(entry.function_name)
-    if name == "manyaffine":
+    if _letters(entry.function_name) == "manyaffine":
         return "MA-BBOB"
-    if entry.function_name.startswith("CEC2022"):
-        return "CEC2022"
+    if entry.function_name.startswith(("CEC2013", "CEC2022")):
+        return entry.function_name[:7]
     if suite == "BBOB" and entry.is_coco and entry.function in _NOISY_IDS:
         return "bbob-noisy"  # COCO named no suite before 2016
-    is_like_bbob = entry.function in BBOB_NAMES and name == _letters(BBOB_NAMES[entry.function])
-    return "BBOB" if suite == UNSTATED and is_like_bbob and not entry.maximization else suite
+    is_bbob = suite == UNSTATED and _is_like_bbob(entry) and _may_hold_distance(entry)
+    return "BBOB" if is_bbob else suite
 
 
 def _letters(name: str) -> str:

@@ -26,7 +26,7 @@ class CustomFunction(Family):
 
     def check(self, dimension: int) -> None:
         """Also evaluates the start point, so that a faulty function stops no campaign midway."""
-        from ioh_mutations.problems.objectives import as_number
+        from ioh_mutations.problems.objectives import as_number, refutes
 
         super().check(dimension)
         try:
@@ -37,7 +37,7 @@ class CustomFunction(Family):
         except Exception as error:
             cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             raise InputError(f"{self.name} fails in dimension {dimension}: {cause}") from error
-        if value < self.optimum - 1e-8:
+        if refutes(value, self.optimum):
             raise InputError(
                 f"{self.name} is {value:g} at its start, below the stated optimum "
                 f"{self.optimum:g}. State the least value that it takes."

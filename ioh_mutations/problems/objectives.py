@@ -28,6 +28,18 @@ class Objective:
     needs_repair: bool = False  # a plain function may be undefined outside its bounds
 
 
+def refutes(value: float, optimum: float) -> bool:
+    """Whether a value lies further below a stated optimum than rounding can explain.
+
+    An optimum is often cut off after a few decimals, and tables disagree from its sixth digit on.
+    """
+    if not value < optimum:
+        return False
+    decimals = len(np.format_float_positional(optimum, trim="-").partition(".")[2])
+    last_digit = min(10.0**-decimals, 1e-2 * abs(optimum)) if decimals else 0.0
+    return optimum - value > max(TARGET, 1e-5 * abs(optimum), last_digit)
+
+
 def as_number(value: Any) -> float | None:
     """What a function returned, if that is one real number. Text and truth values are not."""
     if type(value) is float:

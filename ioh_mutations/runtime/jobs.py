@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ioh_mutations.problems.families import Family
 from ioh_mutations.problems.landscape import Parameters
 from ioh_mutations.problems.noise import REPORTED
-from ioh_mutations.problems.objectives import Objective, of_ioh
+from ioh_mutations.problems.objectives import Objective, of_ioh, refutes
 from ioh_mutations.runtime.interface import Strategy
 from ioh_mutations.runtime.observing import noise_state
 from ioh_mutations.runtime.run import Run
@@ -129,7 +129,7 @@ def judged(run: Run, instance: Instance) -> Outcome | Failure:
         truth = instance.problem(run.best_x.tolist())
         if not abs(run.best_f - truth) <= instance.family.tolerance(truth - run.f_opt):
             return Failure(f"ioh gives {truth!r} for the best point, not {run.best_f!r}")
-    if run.best_f < run.f_opt - 1e-8:
+    if refutes(run.best_f, run.f_opt):
         return Failure(f"found the value {run.best_f!r}, below the stated optimum {run.f_opt!r}")
     best_x = run.best_x if found else None
     return Outcome(

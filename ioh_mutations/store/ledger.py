@@ -1,12 +1,14 @@
 """Which of the planned runs are finished, at one byte a run."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from ioh_mutations.store.manifest import Grid
+from ioh_mutations.text.notes import Note, Passes
 from ioh_mutations.text.ranges import spell_ranges
 
 Flags = NDArray[np.bool_]
@@ -50,22 +52,26 @@ class Ledger:
                 )
         return dict(sorted(counts.items()))
 
-    def missing(self) -> str | None:
-        """A sentence that names the missing runs, if there are any."""
-        finished, planned = map(sum, zip(*self.counts().values(), strict=True))
-        if finished == planned:
-            return None
+    def missing(self, *selections: Passes) -> Note | None:
+        """A sentence that names the missing runs in all of these selections, if there are any."""
+        planned = lacking = 0
         gaps: dict[str, list[str]] = {}
         for grid, own in self._without_overlap():
+            for passes in selections:
+                own[~_selected(grid, passes)] = False
             absent = own & ~self.finished[grid]
+            planned, lacking = planned + int(own.sum()), lacking + int(absent.sum())
             for index, algorithm in enumerate(grid.algorithms):
                 if (gap := absent[:, :, index]).any():
                     name = " with ".join(filter(None, algorithm))
                     gaps.setdefault(_spell_gap(grid, gap), []).append(name)
+        if not lacking:
+            return None
         named = [f"{_few(names)} in {where}" for where, names in gaps.items()]
-        return (
-            f"{planned - finished:,} of {planned:,} planned runs are missing, so means are "
-            f"partial. They are among: {_few(named, '; ')}."
+        return Note(
+            f"{lacking:,} of {planned:,} planned runs are missing, so means are "
+            f"partial. They are among: {_few(named, '; ')}.",
+            partial(self.missing, *selections),
         )
 
     def _without_overlap(self) -> Iterator[tuple[Grid, Flags]]:
@@ -80,6 +86,18 @@ class Ledger:
                 ]
                 own[np.ix_(*shared)] = False
             yield grid, own
+
+
+def _selected(grid: Grid, passes: Passes) -> Flags:
+    axes = (
+        pl.DataFrame({"dimension": grid.dimensions}),
+        pl.DataFrame({"function": grid.functions}),
+        pl.DataFrame(grid.algorithms, ["strategy", "sampler"], orient="row"),
+        pl.DataFrame({"instance": grid.instances}),
+    )
+    chosen = np.zeros(grid.shape, bool)
+    chosen[np.ix_(*(passes(axis).to_numpy() for axis in axes))] = True
+    return chosen
 
 
 def _locate(grid: Grid, runs: pl.DataFrame) -> tuple[NDArray[np.intp], tuple[NDArray, ...]]:

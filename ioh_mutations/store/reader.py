@@ -16,6 +16,7 @@ from ioh_mutations.store.manifest import Manifest, NewerFormatError
 from ioh_mutations.store.settings import Settings
 from ioh_mutations.tables import IDENTITY, RUNS
 from ioh_mutations.text.decoding import read_text
+from ioh_mutations.text.notes import note_on
 from ioh_mutations.text.ranges import spell_ranges
 
 
@@ -139,7 +140,7 @@ class Store:
             )
         found += dict.fromkeys(text for *_, text in self.manifest.warnings)
         if failed := self.failures():
-            found.append(f"Failed runs: {len(failed):,}. The first is {failed[0]}")
+            found.append(note_on(pl.DataFrame(failed, FailedRun._fields, orient="row"), _failed))
         return [*found, missing] if missing else found
 
     def description(self) -> dict[str, Any]:
@@ -163,6 +164,10 @@ class Store:
             **settings,
             "versions": {library: ", ".join(used) for library, used in versions.items()},
         }
+
+
+def _failed(runs: pl.DataFrame) -> str:
+    return f"Failed runs: {runs.height:,}. The first is {FailedRun(*runs.row(0))}"
 
 
 def _read_manifest(folder: Path) -> Manifest | None:

@@ -241,8 +241,7 @@ def test_maximisation_asks_for_bounds_and_then_agrees_with_iohinspector(tmp_path
 def test_a_wrapped_function_needs_its_optimum_and_bounds_leave_bbob_alone(log, tmp_path):
     problem = ioh.wrap_problem(lambda x: 7 + x[0] ** 2, "seven", dimension=2, lb=-5, ub=5)
     (values,) = log_with_ioh(tmp_path / "wrapped", [problem])
-    with pytest.raises(InputError, match="--bounds"):
-        open_logs(tmp_path)
+    assert "--bounds" in read(tmp_path)[1]
     runs, _ = read(tmp_path, bounds=(7, math.inf))
     assert runs.filter(group="seven")["precision"][0] == pytest.approx(min(values) - 7, abs=1e-10)
     assert_frame_equal(runs.filter(suite="BBOB"), read(log)[0])

@@ -10,7 +10,7 @@ import numpy as np
 
 from ioh_mutations import usercode
 from ioh_mutations.problems.families import Family
-from ioh_mutations.problems.objectives import TARGET, of_ioh
+from ioh_mutations.problems.objectives import of_ioh, refutes
 from ioh_mutations.runtime.external.counted import CountedProblem
 from ioh_mutations.runtime.external.drawing import Drawing
 from ioh_mutations.runtime.external.gate import Gate
@@ -75,7 +75,7 @@ class _ExternalRun:
             return Failure(self.gate.error)
         if not score.evaluations:
             return Failure("the strategy returned without calling problem(x)")
-        if score.best_f < score.f_opt - TARGET:
+        if refutes(score.best_f, score.f_opt):
             return Failure(
                 f"found the value {score.best_f!r}, below the stated optimum {score.f_opt!r}"
             )

@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 from ioh_mutations.logs.indexes import Entry
 from ioh_mutations.logs.values import UNSTATED
-from ioh_mutations.problems.catalog import BBOB_NAMES, bbob_group
+from ioh_mutations.problems.catalog import BBOB_NAMES, NOISY_FUNCTIONS, NOISY_SUITE, bbob_group
 
 _SPELLINGS = {
     **dict.fromkeys(("", "unknown", "unknownsuite", "nosuite"), UNSTATED),
     **dict.fromkeys(("sbox", "sboxcost", "bbobboxed"), "SBOX"),
     **dict.fromkeys(("mabbob", "manyaffine"), "MA-BBOB"),
     "bbob": "BBOB",
+    "bbobnoisy": NOISY_SUITE,
     "cec2022": "CEC2022",
 }
 _WITH_BBOB_FUNCTIONS = ("BBOB", "SBOX", "bbob-largescale")
-_NOISY_IDS = range(101, 131)
 _CEC2013_IDS = range(1101, 1121)
 ROUNDING = 1e-6  # how far below zero a logged precision may lie
 
@@ -40,6 +40,9 @@ def function_of(entry: Entry) -> LoggedFunction:
     if _may_hold_distance(entry):
         if suite in _WITH_BBOB_FUNCTIONS and number in BBOB_NAMES:
             return LoggedFunction(suite, number, BBOB_NAMES[number], bbob_group(number), True, True)
+        if suite == NOISY_SUITE and number in NOISY_FUNCTIONS:
+            about = NOISY_FUNCTIONS[number]
+            return LoggedFunction(suite, number, about.name, about.group, True, True)
         if entry.own_group is not None:
             return LoggedFunction(suite, number, name, entry.own_group or name, True, True)
         if suite == "MA-BBOB":
@@ -101,8 +104,8 @@ def _suite(entry: Entry) -> str:
         return "MA-BBOB"
     if entry.function_name.startswith(("CEC2013", "CEC2022")):
         return entry.function_name[:7]
-    if suite == "BBOB" and entry.is_coco and entry.function in _NOISY_IDS:
-        return "bbob-noisy"  # COCO named no suite before 2016
+    if suite == "BBOB" and entry.is_coco and entry.function in NOISY_FUNCTIONS:
+        return NOISY_SUITE  # COCO named no suite before 2016
     is_bbob = suite == UNSTATED and _is_like_bbob(entry) and _may_hold_distance(entry)
     return "BBOB" if is_bbob else suite
 

@@ -47,7 +47,7 @@ PROBLEMS = {
     "rastrigin": "Rastrigin's function from (5, …, 5); rotated=true turns it by instance",
     "rosenbrock": "Rosenbrock's function from (10, …, 10)",
     "quadratic": "a rotated quadratic from (1000, …, 1000); condition is 1, 100, 1e4 or 1e6",
-    "file.py:function(optimum=0)": "your own function; also takes x0 and bounds=[lower, upper]",
+    "file.py:function(optimum=0)": "your own; also takes x0, bounds=[lower, upper], noise_free",
 }
 
 

@@ -1,11 +1,12 @@
 """A family is one function in all its instances and dimensions: what a campaign selects."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from ioh_mutations.errors import InputError, whole_number
 from ioh_mutations.limits import MAX_DIMENSION
-from ioh_mutations.problems.noise import NO_NOISE, Noise
+from ioh_mutations.problems.noise import NO_NOISE, REPORTED, Noise
 
 if TYPE_CHECKING:
     from ioh_mutations.problems.landscape import Parameters
@@ -22,6 +23,7 @@ class Family:
     fingerprint: str = ""
     least_dimension: int = 1
     travels: bool = True  # whether another process can rebuild it
+    noisy: bool = field(default=False, kw_only=True)  # a user's function has noise of its own
 
     def check(self, dimension: int) -> None:
         whole_number("The dimension", dimension, 1, MAX_DIMENSION)
@@ -35,7 +37,24 @@ class Family:
 
     def noise(self, n: int) -> Noise:
         """How what a strategy observes differs from the values of `problem`."""
-        return NO_NOISE
+        return Noise(REPORTED) if self.noisy else NO_NOISE
+
+    def observed(self, instance: int, n: int) -> Any:
+        """A user's noisy function as an ioh problem, if `problem` is its noise-free one."""
+        return None
+
+    @property
+    def flatters(self) -> bool:
+        """Whether runs are scored by noisy values, which may lie below the optimum."""
+        return self.noisy
+
+    def generators(self) -> Sequence[Any]:
+        """The random generators that a user's function holds."""
+        return ()
+
+    def as_noisy(self) -> "Family":
+        """Its fingerprint changes, since runs under noise follow other rules."""
+        return replace(self, noisy=True, fingerprint=f"{self.fingerprint}-noisy")
 
     def compiled(self, instance: int, n: int) -> "tuple[Any, Parameters] | None":
         """The kernel and the data of one instance, if the function is compiled."""

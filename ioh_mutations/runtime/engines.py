@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ioh_mutations.numerics.cache import compile_once
 from ioh_mutations.numerics.lanes import WIDTH
 from ioh_mutations.problems.families import Family
@@ -21,8 +23,10 @@ from ioh_mutations.runtime.jobs import (
     set_up,
 )
 from ioh_mutations.runtime.lane_group import LaneGroup
+from ioh_mutations.runtime.observing import noise_seed
 from ioh_mutations.runtime.run import Run, RunConditions
 from ioh_mutations.samplers import sampler
+from ioh_mutations.usercode.generators import seeded
 
 
 class _CompiledEngine:
@@ -81,12 +85,28 @@ class _IohEngine:
         return 0
 
 
+class _ReportingEngine(_IohEngine):
+    """A user's noisy function tells what is observed, and its noise-free one what is true."""
+
+    def load(self, lane: int, instance: Instance) -> None:
+        seen = self.group.observer.seen[:, lane]
+
+        def true_values(points: Any) -> Any:
+            values = instance.problem(points)
+            shown = values if instance.observed is None else instance.observed(points)
+            seen[: np.size(shown)] = shown
+            return values
+
+        self.problems[lane] = true_values
+
+
 class _Queue:
     """The runs of one kind: those in the lanes of their group, and those that wait for a lane."""
 
     def __init__(self, like: Entry, conditions: RunConditions) -> None:
         self.group = LaneGroup(like.run, conditions)
-        kind = _CompiledEngine if like.instance.compiled else _IohEngine
+        plain = _CompiledEngine if like.instance.compiled else _IohEngine
+        kind = _ReportingEngine if like.instance.family.noisy else plain
         self.engine = kind(self.group, like.instance)
         self.learns = bool(like.run.update)
         self.entries: dict[int, Entry] = {}
@@ -169,7 +189,6 @@ def run_jobs(
 ) -> Iterator[tuple[int, Outcome | Failure]]:
     """Yield each job's index and result as it ends. A user's function runs on the ioh engine."""
     strategy.check(dimension)
-    failed_setups: list[tuple[int, Failure]] = []
     if (noise := family.noise(dimension)).kind:
         # Noise makes σ wander, so a run that has shrunk to a point may yet leave it.
         strategy, early_stop = strategy.under_noise(), False
@@ -177,10 +196,22 @@ def run_jobs(
     def conditions_for(run: Run) -> RunConditions:
         return RunConditions(run.start.frame, budget, early_stop, every_improvement, noise)
 
-    yield from _finish(
-        set_up(strategy, family, dimension, jobs, engine, failed_setups), conditions_for
-    )
-    yield from failed_setups
+    def together(some: Sequence[Job]) -> Iterator[tuple[int, Outcome | Failure]]:
+        failed: list[tuple[int, Failure]] = []
+        yield from _finish(
+            set_up(strategy, family, dimension, some, engine, failed), conditions_for
+        )
+        yield from failed
+
+    if not family.noisy:
+        yield from together(jobs)
+        return
+    # Runs side by side would share the generators that a user's function draws its noise from.
+    generators = family.generators()
+    for index, job in enumerate(jobs):
+        with seeded(noise_seed(job.seed), generators):
+            ((_, result),) = together([job])
+        yield index, result
 
 
 def warm_up(strategies: Iterable[Strategy], families: Iterable[Family], engine: str) -> None:

@@ -63,6 +63,7 @@ class Instance(NamedTuple):
     problem: Any
     objective: Objective
     compiled: tuple[Any, Parameters] | None  # its kernel and data, on the compiled engine
+    observed: Any  # the problem that the strategy sees, if that is not `problem`
 
 
 class Entry(NamedTuple):
@@ -79,7 +80,11 @@ def _instances(family: Family, numbers: list[int], n: int, engine: str) -> dict[
     for problem in problems:
         objectives.append(of_ioh(problem, like=objectives[0] if objectives else None))
     compiled = [family.compiled(k, n) if engine == "compiled" else None for k in numbers]
-    made = map(Instance, repeat(family), problems, objectives, compiled)
+    observed = [family.observed(number, n) for number in numbers]
+    for problem in observed:
+        if problem is not None:
+            of_ioh(problem)  # which spares it the points outside the box
+    made = map(Instance, repeat(family), problems, objectives, compiled, observed)
     return dict(zip(numbers, made, strict=True))
 
 
@@ -129,7 +134,7 @@ def judged(run: Run, instance: Instance) -> Outcome | Failure:
         truth = instance.problem(run.best_x.tolist())
         if not abs(run.best_f - truth) <= instance.family.tolerance(truth - run.f_opt):
             return Failure(f"ioh gives {truth!r} for the best point, not {run.best_f!r}")
-    if refutes(run.best_f, run.f_opt):
+    if refutes(run.best_f, run.f_opt) and not instance.family.flatters:
         return Failure(f"found the value {run.best_f!r}, below the stated optimum {run.f_opt!r}")
     best_x = run.best_x if found else None
     return Outcome(

@@ -1,5 +1,6 @@
 """The random generators that users' code reaches without being handed one."""
 
+import pickle
 import random
 import threading
 from collections.abc import Iterator, Sequence
@@ -42,6 +43,13 @@ def seeded(seed: np.random.SeedSequence, own: Sequence[Any] = ()) -> Iterator[No
             module.randbits = entropy
             for generator, state in zip(generators, states, strict=True):
                 _restore(generator, state)
+
+
+def snapshot(own: Sequence[Any] = ()) -> bytes:
+    """Within `seeded`, this changes whenever one of its generators is drawn from."""
+    module: Any = np.random.bit_generator
+    held = (getattr(each, "bit_generator", each) for each in own)
+    return pickle.dumps(list(map(_state, (*GLOBAL_GENERATORS, *held, module.randbits.__self__))))
 
 
 def _seed(generator: Any, key: np.ndarray) -> None:

@@ -128,7 +128,7 @@ def observe(suite_name, observer_name):
         ("bbob-boxed", "SBOX", 1, "1"),
         ("bbob-largescale", "bbob-largescale", 1, "1"),
         ("bbob-mixint", "bbob-mixint", 1, "bbob-mixint f1"),
-        ("bbob-noisy", "bbob-noisy", 101, "bbob-noisy f101"),
+        ("bbob-noisy", "bbob-noisy", 101, "moderate"),
     ],
 )
 def test_other_suites_are_read_as_themselves(tmp_path, monkeypatch, name, suite, function, group):

@@ -5,6 +5,7 @@ import pytest
 
 from ioh_mutations.problems import family
 from ioh_mutations.runtime.engines import run_jobs
+from ioh_mutations.runtime.external.running import run_external_jobs
 from ioh_mutations.runtime.jobs import Job
 from ioh_mutations.samplers import sampler
 from ioh_mutations.strategies import strategy
@@ -69,3 +70,17 @@ def test_a_run_that_noise_holds_still_is_restarted(name):
 def test_no_noisy_run_is_stopped_as_stalled():
     found = outcomes("one-plus-one(restarts=none)", 108, gaussian_jobs(3), 5000, early_stop=True)
     assert {each.stop for each in found} == {"budget"}
+
+
+def test_a_users_strategy_observes_noise_and_is_scored_without_it():
+    noisy, seen = family(109, "bbob-noisy"), []
+
+    def stay(problem):
+        while True:
+            seen.append(problem([1.0, 2.0]))
+
+    ((_, found),) = run_external_jobs(strategy(stay), noisy, 2, [Job(None, 1, 0)], budget=600)
+    true = noisy.problem(1, 2)([1.0, 2.0])
+    assert found.precision == true - found.f_opt
+    assert np.median(seen) == pytest.approx(true + 1000)
+    assert len(set(seen)) > 100

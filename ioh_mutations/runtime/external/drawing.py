@@ -50,7 +50,7 @@ class Drawing:
         self._teach()
         stream = self._stream(size)
         if feedback := getattr(stream, "feedback", None):
-            feedback(spent, self.score.best_f)
+            feedback(spent, self.score.best_seen)
         z = stream.draw(int(size))
         if update := getattr(stream, "update", None):
             self._pupil = update, z

@@ -26,7 +26,7 @@ class _ExternalRun:
         self, strategy: ExternalStrategy, family: Family, truth: Any, score: Score
     ) -> None:
         self.strategy, self.truth, self.score = strategy, truth, score
-        self.code = usercode.Code("function", family.name)
+        self.code, self.flatters = usercode.Code("function", family.name), family.flatters
         self.gate = Gate(usercode.Code("strategy", strategy.name), lambda: score.stop)
         self.drawing: Drawing | None = None
         self.restarts: Any = None  # unknown, unless the strategy tells
@@ -75,7 +75,7 @@ class _ExternalRun:
             return Failure(self.gate.error)
         if not score.evaluations:
             return Failure("the strategy returned without calling problem(x)")
-        if refutes(score.best_f, score.f_opt):
+        if refutes(score.best_f, score.f_opt) and not self.flatters:
             return Failure(
                 f"found the value {score.best_f!r}, below the stated optimum {score.f_opt!r}"
             )
@@ -115,17 +115,21 @@ def _run(
     every_improvement: bool,
 ) -> Outcome | Failure:
     objective = of_ioh(truth)
-    run = _ExternalRun(strategy, family, truth, Score(objective, budget, every_improvement))
+    n = len(objective.x0)
+    observed = family.observed(job.instance, n)
+    score = Score(objective, budget, every_improvement, family.noise(n), job.seed, observed)
+    run = _ExternalRun(strategy, family, truth, score)
+    generators = [*strategy.generators(), *(family.generators() if family.noisy else ())]
     problem = CountedProblem(run.gate, run.evaluate, family, job.instance, truth, objective)
     *seeds, global_seed = np.random.SeedSequence(job.seed).spawn(3)
     samplers_rng, rng = (np.random.Generator(np.random.SFC64(seed)) for seed in seeds)
     task = Task(problem, run.draw, rng, budget, objective, run.note_restarts)
     try:
         if not strategy.owns_distribution:
-            n, matched = len(objective.x0), strategy.setting("scale") == "matched"
+            matched = strategy.setting("scale") == "matched"
             scale = matched_scale(job.sampler, n) if matched else 1.0
             run.drawing = Drawing(job.sampler, samplers_rng, n, scale, run.score)
-        with seeded(global_seed, strategy.generators()):
+        with seeded(global_seed, generators):
             run.gate.open_for(strategy.optimise, task)
     except BaseException as error:
         run.gate.fail(error)

@@ -1,0 +1,88 @@
+"""A user's noisy function: noticed, seeded, and scored by `noise_free` if there is one."""
+
+import random
+
+import numpy as np
+import pytest
+
+import ioh_mutations as im
+from ioh_mutations.problems import family
+from ioh_mutations.runtime.engines import run_jobs
+from ioh_mutations.runtime.external.running import run_external_jobs
+from ioh_mutations.runtime.jobs import Job
+from ioh_mutations.samplers import sampler
+from ioh_mutations.strategies import strategy
+
+HELD = np.random.default_rng()
+
+
+def bowl(x):
+    return float((x - 1) @ (x - 1))
+
+
+NOISY = {
+    "numpy": lambda x: bowl(x) + 0.3 * np.random.randn(),
+    "python": lambda x: bowl(x) + random.gauss(0, 0.3),
+    "held": lambda x: bowl(x) + 0.3 * HELD.normal(),
+    "fresh": lambda x: bowl(x) + 0.3 * np.random.default_rng().normal(),
+    "rare": lambda x: bowl(x) - 5 * (np.random.rand() < 0.03),
+    "none at the start": lambda x: bowl(x) + np.linalg.norm(x) * np.random.randn(),
+}
+
+
+def hill_climber(problem, draw):
+    best, value = np.zeros(2), np.inf
+    while True:
+        if (found := problem(x := best + 0.3 * draw(1)[0])) < value:
+            best, value = x, found
+
+
+def outcomes(problem, name, seeds):
+    jobs = [Job(sampler("gaussian"), 1, seed) for seed in seeds]
+    run = run_jobs if isinstance(name, str) else run_external_jobs
+    found = dict(run(strategy(name).under("controlled"), family(problem), 2, jobs, budget=150))
+    return [found[k] for k in range(len(jobs))]
+
+
+@pytest.mark.parametrize("name", ["cma", "one-plus-one", hill_climber])
+@pytest.mark.parametrize("kind", NOISY)
+def test_noise_is_noticed_and_its_runs_repeat_without_failing(kind, name):
+    problem = im.problems.custom(NOISY[kind], 2, optimum=0, bounds=(-5, 5))
+    assert family(problem).flatters
+    first, second = outcomes(problem, name, [1, 2])
+    (again,) = outcomes(problem, name, [2])
+    assert list(first.trace_precision) != list(second.trace_precision)
+    assert list(again.trace_precision) == list(second.trace_precision)
+
+
+def test_a_function_that_seeds_itself_is_not_noisy():
+    def shifted(x):
+        return bowl(x - random.Random(1).random() - np.random.default_rng(1).random())
+
+    assert not family(im.problems.custom(shifted, 2, optimum=0)).noisy
+
+
+@pytest.mark.parametrize("name", ["cma", "one-plus-one", hill_climber])
+def test_the_strategy_sees_the_function_and_the_referee_its_noise_free_one(name):
+    points = []
+
+    def misleading(x):
+        points.append(x)
+        return bowl(-x) - 50
+
+    problem = im.problems.custom(misleading, 2, optimum=0, bounds=(-5, 5), noise_free=bowl)
+    assert problem([0, 0]) == -48
+    points.clear()
+    (found,) = outcomes(problem, name, [1])
+    assert len(points) == found.evaluations == 150
+    assert found.precision == min(map(bowl, points))
+    assert min(bowl(-x) for x in points) < 0.02
+
+
+@pytest.mark.parametrize(
+    ("noise_free", "message"),
+    [(3, "must be a function"), (NOISY["numpy"], "Remove its noise"), (str, "one number")],
+)
+def test_a_faulty_noise_free_function_is_refused(noise_free, message):
+    with pytest.raises(im.InputError, match=message):
+        im.problems.custom(NOISY["numpy"], 2, optimum=0, noise_free=noise_free)

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from ioh_mutations.analysis.budgets import SLACK, horizon
 from ioh_mutations.tables import ALGORITHM, PROBLEM
-
-_BUDGET_SLACK = 1.01  # other tools finish their last generation
 
 
 def algorithm_name(strategy: str, sampler: str) -> str:
@@ -38,7 +37,7 @@ def lost_runs(runs: pl.DataFrame) -> list[str]:
 
 def coverage_warnings(runs: pl.DataFrame) -> list[str]:
     """A sentence for each reason why the algorithms' means are not over the same thing."""
-    runs = runs.select(*ALGORITHM, *PROBLEM, "budget")
+    runs = runs.select(*ALGORITHM, *PROBLEM, budget=horizon(runs))
     warnings = []
 
     counts = runs.group_by(*ALGORITHM, *PROBLEM).len()
@@ -60,14 +59,16 @@ def coverage_warnings(runs: pl.DataFrame) -> list[str]:
 
     budget = pl.col("budget")
     cell = ("function", "dimension")
-    mixed = runs.filter((budget.max() > _BUDGET_SLACK * budget.min()).over(cell))
+    mixed = runs.filter((budget.max() > SLACK * budget.min()).over(cell))
     if mixed.height:
         first = mixed.filter(pl.col("dimension") == pl.col("dimension").min())
         budgets = some([f"{value:,}" for value in first["budget"].unique().sort()])
         pooled = _names(mixed.filter(budget.n_unique().over(*ALGORITHM, *cell) > 1))
+        shortest = some(_names(first.filter(budget == budget.min())))
         warnings.append(
-            f"The budgets differ ({budgets} evaluations in {first['dimension'][0]}-D). "
-            "Each area is taken over the run's own budget, so they are not comparable."
+            f"The budgets differ ({budgets} evaluations in {first['dimension'][0]}-D), and are "
+            f"shortest for {shortest}. Verdicts and ranks cover only the evaluations that "
+            "all sides had. The other areas are not comparable, unless --budget cuts them alike."
             + (f" Several budgets are pooled under {some(pooled)}." if pooled else "")
         )
     return warnings

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
+from ioh_mutations.analysis.budgets import horizon
 from ioh_mutations.analysis.measures import CURVE_TIMES
 from ioh_mutations.analysis.statistics import means
 from ioh_mutations.tables import ALGORITHM, IDENTITY
@@ -15,11 +16,11 @@ _AT_ONCE = 30_000  # runs: more are taken an algorithm at a time, to bound memor
 def ecdf(runs: pl.DataFrame, by: Sequence[str] = ()) -> pl.DataFrame:
     """Each algorithm's `ecdf` and its pointwise 95% band, split `by`, a row for each time.
 
-    A run that has ended keeps its last value. A curve ends at the largest budget among its runs.
+    A run that has ended keeps its last value. A curve ends where its longest run had to.
     """
     keys = [*ALGORITHM, *by]
     tables = []
-    runs = runs.select(*IDENTITY, "group", "budget", "curve")
+    runs = runs.select(*IDENTITY, "group", "curve", budget=horizon(runs))
     for part in runs.partition_by(ALGORITHM) if runs.height > _AT_ONCE else [runs]:
         budgets = part.group_by(keys).agg(pl.col("budget").max()).sort(keys)["budget"].to_numpy()
         ends = np.searchsorted(CURVE_TIMES, budgets)

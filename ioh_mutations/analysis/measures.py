@@ -1,4 +1,4 @@
-"""What the analysis keeps of each run: its three areas, its curve and its hitting times.
+"""What the analysis keeps of each run: its areas, its curve and its hitting times.
 
 The attainment a(t) of a run is a rising step function, so each measure is a sum over its steps.
 The traces of a chunk are laid end to end and handled as one array.
@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from ioh_mutations.errors import unknown
 from ioh_mutations.limits import MAX_EVALUATIONS
+from ioh_mutations.tables import RUNS
 
-MEASURES = ("area", "log-area", "paper-area")
+MEASURES = ("area", "log-area", "paper-area", "aocc")
 TARGETS = (1e1, 1e0, 1e-2, 1e-4, 1e-6, 1e-8)
 HITS = {target: f"hit {target:.0e}" for target in TARGETS}
 TRACES = ("trace_evaluations", "trace_precision")
@@ -34,6 +35,11 @@ def check_measure(measure: str) -> str:
 def attainment(precision: NDArray[np.float64]) -> NDArray[np.float64]:
     """0 at a precision of 1e8 or worse (or NaN), 1 at 1e-8 or better, logarithmic between."""
     return (8 - np.log10(np.fmax(np.fmin(precision, 1e8), 1e-8))) / 16
+
+
+def _aocc_attainment(attained: NDArray) -> NDArray:
+    """The design tools' attainment, from ours: 0 at a precision of 1e2 or worse."""
+    return np.maximum(16 * attained - 6, 0) / 10
 
 
 class _Traces:
@@ -72,10 +78,10 @@ class _Traces:
     def final(self) -> NDArray[np.float64]:
         return self._before(self.ends, self.a)
 
-    def rises(self) -> NDArray[np.float64]:
-        rises = np.diff(self.a, prepend=0.0)
+    def rises(self, attained: NDArray[np.float64]) -> NDArray[np.float64]:
+        rises = np.diff(attained, prepend=0.0)
         firsts = self.starts[self.lengths > 0]
-        rises[firsts] = self.a[firsts]
+        rises[firsts] = attained[firsts]
         return rises
 
     def at(self, times: NDArray[np.int64]) -> NDArray[np.float64]:
@@ -96,13 +102,15 @@ class _Traces:
 def summarise(chunk: pl.DataFrame, *, curves: bool) -> pl.DataFrame:
     """`chunk` with its traces replaced by a few numbers a run, which `with_areas` completes.
 
-    Two areas wait for that second step, because logs may state no budget until all are read.
+    Most areas wait for that second step, because logs may state no budget until all are read.
     """
     traces = _Traces(chunk)
-    rises = traces.rises()
+    rises, aocc_rises = traces.rises(traces.a), traces.rises(_aocc_attainment(traces.a))
     columns = [
         pl.Series("attained", traces.final(), pl.Float64),
         pl.Series("delay", traces.total(rises * (traces.t - 1))),
+        pl.Series("aocc_attained", _aocc_attainment(traces.final()), pl.Float64),
+        pl.Series("aocc_delay", traces.total(aocc_rises * (traces.t - 1))),
         pl.Series("log_delay", traces.total(rises * np.log(np.maximum(traces.t, 1)))),
         pl.Series(
             "paper-area", (traces.at(PAPER_TIMES[:-1]) * np.diff(PAPER_TIMES)).sum(1) / _PAPER_END
@@ -116,14 +124,47 @@ def summarise(chunk: pl.DataFrame, *, curves: bool) -> pl.DataFrame:
 
 
 def with_areas(runs: pl.DataFrame) -> pl.DataFrame:
-    """Add `area` and `log-area`. A run with no budget gets the longest in its dimension."""
-    longest = pl.coalesce("budget", "evaluations").max().over("dimension").clip(lower_bound=1)
+    """Add the areas that need a budget. A run with none gets the longest in its dimension."""
     budget, attained = pl.col("budget"), pl.col("attained")
+    if runs["budget"].has_nulls():
+        longest = pl.coalesce("budget", "evaluations").max().over("dimension")
+        runs = runs.with_columns(budget.fill_null(longest.clip(lower_bound=1)))
     areas = {
         "area": attained - pl.col("delay") / budget,
         "log-area": attained - pl.col("log_delay") / budget.clip(lower_bound=2).log(),
+        "aocc": pl.col("aocc_attained") - pl.col("aocc_delay") / budget,
     }
     if "area" in runs:  # some runs came with theirs
         areas = {name: area.fill_null(pl.col(name)) for name, area in areas.items()}
-    runs = runs.with_columns(budget.fill_null(longest)).with_columns(**areas)
-    return runs.drop("attained", "delay", "log_delay")
+    return runs.with_columns(**areas).drop(
+        "attained", "delay", "log_delay", "aocc_attained", "aocc_delay"
+    )
+
+
+def _rise_times(runs: pl.DataFrame) -> NDArray[np.int64]:
+    """A curve's rise between two readings is put halfway, which favours neither side."""
+    times = CURVE_TIMES[
+        : np.searchsorted(CURVE_TIMES, runs["budget"].to_numpy().max(initial=1)) + 1
+    ]
+    return (np.r_[0, times[:-1]] + 1 + times) // 2
+
+
+def traces_from_curves(runs: pl.DataFrame) -> pl.DataFrame:
+    """Runs that have only their curves, with the traces that these suggest."""
+    times = _rise_times(runs)
+    attained = runs["curve"].to_numpy()[:, : len(times)].astype(np.float64)
+    columns = np.tile(times, (runs.height, 1)), 10 ** (8 - 16 * attained)
+    return runs.with_columns(
+        pl.Series(name, column).cast(RUNS[name])
+        for name, column in zip(TRACES, columns, strict=True)
+    )
+
+
+def aocc_from_curves(runs: pl.DataFrame) -> pl.Series:
+    """The `aocc` of runs that have only their curves and their exact `area`."""
+    times, budgets = _rise_times(runs), runs["budget"].to_numpy()[:, None]
+    attained = runs["curve"].to_numpy()[:, : len(times)].astype(np.float64)
+    shares = np.diff(np.minimum(times - 1, budgets), append=budgets) / budgets
+    # The two differ only while the precision is above 1e2, so only that part is estimated.
+    early = (np.maximum(6 - 16 * attained, 0) * shares).sum(axis=1)
+    return pl.Series("aocc", ((16 * runs["area"].to_numpy() - 6 + early) / 10).clip(0, 1))

@@ -2,9 +2,10 @@
 
 Functions and dimensions are fixed strata: a result speaks of these functions, not of functions at
 large. What is random is the instance and the seed. The strata need not be independent, since BBOB's
-functions derive their optima from one instance number. So an interval is the wider of two: one from
-the spread within the strata, and one clustered by instance. Where instances do not differ, as in
-CEC 2022, their runs still have independent seeds, and both hold.
+functions derive their optima from one instance number. So the independent unit is the instance, and
+an interval is clustered by it. From five instances on, the interval from the spread within the
+strata is taken if that is wider. Where instances do not differ, as in CEC 2022, their runs still
+have independent seeds, and both hold.
 """
 
 from collections.abc import Sequence
@@ -18,7 +19,7 @@ from scipy.special import stdtr, stdtrit
 
 Floats = NDArray[np.float64]
 LEVEL = 0.05
-_FEWEST_CLUSTERS = 5  # with fewer, Student's factor alone would widen an interval by over 60%
+_MANY_INSTANCES = 5  # with fewer, the wider of two intervals would cover 99% of the time
 
 
 class Means(NamedTuple):
@@ -26,16 +27,22 @@ class Means(NamedTuple):
 
     keys: pl.DataFrame
     mean: Floats
-    error: Floats  # NaN for a single run
+    error: Floats  # NaN where no function has two independent units
     freedom: Floats
 
     def interval(self) -> tuple[Floats, Floats]:
-        half = stdtrit(self.freedom, 1 - LEVEL / 2) * self.error
+        half = _student(self.freedom) * self.error
         return self.mean - half, self.mean + half
 
     def p(self) -> Floats:
         """The two-sided p-value of a mean of zero."""
         return 2 * stdtr(self.freedom, -np.abs(self.mean) / np.maximum(self.error, 1e-300))
+
+
+def _student(freedom: NDArray) -> Floats:
+    """The factor of an interval. It is slow to find, and most of a table's cells share theirs."""
+    distinct, place = np.unique(freedom, return_inverse=True)
+    return stdtrit(distinct, 1 - LEVEL / 2)[place].reshape(freedom.shape)
 
 
 def _number(table: pl.DataFrame, columns: Sequence[str]) -> tuple[NDArray, pl.DataFrame]:
@@ -52,8 +59,13 @@ def _sums(number: NDArray, values: NDArray) -> Floats:
     return csr_array((np.ones(len(number)), (number, np.arange(len(number))))) @ values
 
 
-def means(runs: pl.DataFrame, values: NDArray, by: Sequence[str]) -> Means:
-    """The mean of each column of `values` (a row a run) for each value of the columns `by`."""
+def means(
+    runs: pl.DataFrame, values: NDArray, by: Sequence[str], counts: NDArray | None = None
+) -> Means:
+    """The mean of each column of `values` (a row a run) for each value of the columns `by`.
+
+    With `counts`, a run's values are sums of that many observations.
+    """
     strata = list(dict.fromkeys([*by, "function", "dimension"]))
 
     # Repetitions of an instance are not independent, so the instance is the unit. Where there
@@ -65,7 +77,7 @@ def means(runs: pl.DataFrame, values: NDArray, by: Sequence[str]) -> Means:
         cluster="instance",
     )
     unit, units = _number(runs, runs.columns)
-    total, size = _sums(unit, values), np.bincount(unit)[:, None]
+    total, size = _sums(unit, values), np.bincount(unit, counts)[:, None]
 
     # A stratum of one run has no spread of its own. Such strata are merged, and measured
     # against the overall mean, which errs on the side of a wider interval.
@@ -91,16 +103,18 @@ def means(runs: pl.DataFrame, values: NDArray, by: Sequence[str]) -> Means:
     freedom = np.divide(summed**2, spread, out=np.ones_like(spread), where=spread > 0)
 
     clustered, clusters = _by_instance(residual, row[stratum], units["cluster"])
-    # One function's instance can be much the same in every dimension, as MA-BBOB's blends are.
-    functions = np.bincount(units.select("function", row=row[stratum]).unique()["row"])
-    wider = (clusters >= np.where(functions == 1, 2, _FEWEST_CLUSTERS)[:, None]) & (
-        _half_width(clustered, clusters - 1) > _half_width(summed, freedom)
+    by_instance = np.where(
+        clusters < _MANY_INSTANCES,
+        clusters > 1,
+        _half_width(clustered, clusters - 1) > _half_width(summed, freedom),
     )
+    repeated = _sums(row[stratum], ~units["merged"].to_numpy()[:, None]) > 0
+    error = np.sqrt(np.where(by_instance, clustered, summed)) / count
     return Means(
         keys.with_columns(runs=pl.Series(count[:, 0]).cast(pl.Int64)),
         mean,
-        error=np.where(count > 1, np.sqrt(np.where(wider, clustered, summed)) / count, np.nan),
-        freedom=np.where(wider, clusters - 1, freedom),
+        error=np.where(repeated, error, np.nan),
+        freedom=np.where(by_instance, clusters - 1, freedom),
     )
 
 
@@ -114,15 +128,18 @@ def _by_instance(residual: Floats, row: NDArray, instance: pl.Series) -> tuple[F
 
 
 def _half_width(variance: Floats, freedom: NDArray) -> Floats:
-    return stdtrit(np.maximum(freedom, 1), 1 - LEVEL / 2) * np.sqrt(variance)
+    return _student(np.maximum(freedom, 1)) * np.sqrt(variance)
 
 
-def estimate(runs: pl.DataFrame, value: str, by: Sequence[str]) -> pl.DataFrame:
+def estimate(
+    runs: pl.DataFrame, value: str, by: Sequence[str], counts: str | None = None
+) -> pl.DataFrame:
     """For each value of `by`: `runs`, `mean`, its 95% interval, and the `p` of a mean of zero.
 
-    The interval and `p` are null for a single run.
+    The interval and `p` are null if each function and dimension has a single run.
     """
-    found = means(runs, runs[value].to_numpy()[:, None], by)
+    sizes = runs[counts].to_numpy() if counts else None
+    found = means(runs, runs[value].to_numpy()[:, None], by, sizes)
     low, high = found.interval()
     columns = {"mean": found.mean, "ci_low": low, "ci_high": high, "p": found.p()}
     return found.keys.with_columns(

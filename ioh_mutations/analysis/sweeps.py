@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 
 from ioh_mutations.analysis.coverage import some
-from ioh_mutations.analysis.verdicts import COLUMNS, is_first_question
+from ioh_mutations.analysis.verdicts import COLUMNS, RELEASED, is_first_question
 from ioh_mutations.tables import ALGORITHM
 
 CURVE_COLUMNS = ("curve", *COLUMNS, "own_mean", "baseline_mean")
@@ -21,9 +21,9 @@ def parameters(table: pl.DataFrame) -> list[str]:
 
 
 def with_parameters(verdicts: pl.DataFrame, where: pl.DataFrame) -> pl.DataFrame:
-    """The verdicts in the order of the points, with the parameters as their last columns."""
+    """The verdicts in the order of the points, with a column for each parameter."""
     joined = where.join(verdicts, ALGORITHM, maintain_order="left_right")
-    return joined[[*verdicts.columns, *parameters(where)]]
+    return joined[list(dict.fromkeys([*RELEASED, *parameters(where), *COLUMNS]))]
 
 
 def curves(

@@ -16,6 +16,8 @@ class Estimate(NamedTuple):
 
     def __format__(self, spec: str) -> str:
         spec = spec or ".3g"
+        if np.isnan(self.low):  # too few values for an interval
+            return f"{self.value:{spec}}"
         return f"{self.value:{spec}} [{self.low:{spec}}, {self.high:{spec}}]"
 
     def within(self, low: float, high: float) -> bool:
@@ -27,16 +29,23 @@ class Estimate(NamedTuple):
 
 
 def mean(values: ArrayLike) -> Estimate:
-    """With Student's interval."""
+    """With Student's interval, which takes two values."""
     x = np.asarray(values, dtype=np.float64)
+    if len(x) < 2:
+        return Estimate(float(x.mean()), np.nan, np.nan)
     half = stats.t.ppf(0.975, len(x) - 1) * x.std(ddof=1) / np.sqrt(len(x))
     return Estimate(float(x.mean()), float(x.mean() - half), float(x.mean() + half))
 
 
 def median(values: ArrayLike) -> Estimate:
-    """With an interval between order statistics, which holds for any distribution."""
+    """With an interval between order statistics, which holds for any distribution.
+
+    It takes six values: the range of five holds the median only 94% of the time.
+    """
     x = np.sort(np.asarray(values, dtype=np.float64))
-    outside = max(int(stats.binom.ppf(0.025, len(x), 0.5)) - 1, 0)
+    outside = int(stats.binom.ppf(0.025, len(x), 0.5)) - 1
+    if outside < 0:
+        return Estimate(float(np.median(x)), np.nan, np.nan)
     return Estimate(float(np.median(x)), float(x[outside]), float(x[-1 - outside]))
 
 

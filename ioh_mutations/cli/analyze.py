@@ -14,19 +14,19 @@ Sources = Annotated[
     ),
 ]
 Measure = Annotated[
-    str | None, typer.Option(metavar="area|log-area|paper-area", help="Default: area.")
+    str | None, typer.Option(metavar="area|log-area|paper-area|aocc", help="Default: area.")
 ]
 Format = Annotated[str, typer.Option("--format", metavar="table|csv|json", help="How to print.")]
 Bounds = Annotated[
     str | None,
     typer.Option(metavar="LOW,HIGH", help="The range of values, for logs that state no optimum."),
 ]
-LogBudget = Annotated[
+Budget = Annotated[
     str | None,
     typer.Option(
         "--budget",
         metavar="N",
-        help="Evaluations per dimension, for logs that state no budget. Default: the longest run.",
+        help="Cut every run to these evaluations per dimension.",
     ),
 ]
 
@@ -76,7 +76,7 @@ def command(
     measure: Measure = None,
     form: Format = "table",
     bounds: Bounds = None,
-    budget: LogBudget = None,
+    budget: Budget = None,
     strategies: Strategies = None,
     samplers: Samplers = None,
     functions: Functions = None,

@@ -64,29 +64,50 @@ def _selection_flags() -> dict[str, tuple[Any, Any]]:
     return flags
 
 
-def with_selection(command: Callable[..., None]) -> Callable[..., None]:
-    """Put the flags that select runs in the place of the command's parameter `selection`.
+def standing_for(name: str, make: Callable[..., Any]) -> Callable[[Callable], Callable]:
+    """A decorator that puts the flags of `make` in the place of a command's parameter `name`.
 
-    The command gets those that were given, as keywords for `make_plan`.
+    The command gets what `make` returns for them.
     """
+    flags = inspect.signature(make).parameters
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(command)
+        def expanded(**arguments: Any) -> Any:
+            made = make(**{key: arguments.pop(key) for key in flags})
+            return command(**{name: made}, **arguments)
+
+        own = inspect.signature(command).parameters.values()
+        return _with_parameters(
+            expanded,
+            [new for old in own for new in (flags.values() if old.name == name else [old])],
+        )
+
+    return decorate
+
+
+def _with_parameters(function: Any, parameters: list[inspect.Parameter]) -> Callable[..., Any]:
+    keywords = [each.replace(kind=each.KEYWORD_ONLY) for each in parameters]
+    function.__signature__ = inspect.Signature(keywords)
+    function.__annotations__ = {each.name: each.annotation for each in keywords}
+    return function
+
+
+def _selection() -> Callable[..., dict[str, Any]]:
+    """A function of the flags that select runs. It returns those given, for `make_plan`."""
     flags = _selection_flags()
 
-    @functools.wraps(command)
-    def selecting(**arguments: Any) -> None:
-        values = {key: arguments.pop(key) for key in flags}
-        given = {key: value for key, value in values.items() if value is not flags[key][1]}
-        command(selection=given, **arguments)
+    def given(**values: Any) -> dict[str, Any]:
+        return {key: value for key, value in values.items() if value is not flags[key][1]}
 
-    parameters = []
-    for parameter in inspect.signature(command).parameters.values():
-        keyword = parameter.replace(kind=parameter.KEYWORD_ONLY)
-        if parameter.name == "selection":
-            parameters += [
-                keyword.replace(name=key, annotation=option, default=absent)
-                for key, (option, absent) in flags.items()
-            ]
-        else:
-            parameters.append(keyword)
-    selecting.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    selecting.__annotations__ = {each.name: each.annotation for each in parameters}
-    return selecting
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    return _with_parameters(
+        given,
+        [
+            inspect.Parameter(k, keyword, default=absent, annotation=o)
+            for k, (o, absent) in flags.items()
+        ],
+    )
+
+
+with_selection = standing_for("selection", _selection())

@@ -17,7 +17,7 @@ def command(
     ] = None,
     measure: analyze.Measure = None,
     bounds: analyze.Bounds = None,
-    budget: analyze.LogBudget = None,
+    budget: analyze.Budget = None,
     strategies: analyze.Strategies = None,
     samplers: analyze.Samplers = None,
     functions: analyze.Functions = None,
@@ -25,7 +25,11 @@ def command(
     instances: analyze.Instances = None,
     baseline: Annotated[
         str | None,
-        typer.Option(metavar="SAMPLER", help="What the verdicts are against. Default: gaussian."),
+        typer.Option(
+            metavar="NAME",
+            help="What the verdicts are against: a sampler, or an algorithm such as "
+            "'cma / gaussian'. Default: gaussian.",
+        ),
     ] = None,
     width: Annotated[
         str, typer.Option(metavar="column|page|INCHES", help="The width of the figures.")

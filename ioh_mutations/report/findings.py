@@ -5,16 +5,17 @@ from functools import cached_property
 
 import polars as pl
 
-from ioh_mutations.analysis import curves, explanations, runtimes
+from ioh_mutations.analysis import conclusions, curves, explanations, runtimes
 from ioh_mutations.analysis.areas import areas
+from ioh_mutations.analysis.budgets import is_uneven
 from ioh_mutations.analysis.measures import TARGETS
 from ioh_mutations.analysis.ranks import ranks
 from ioh_mutations.analysis.verdicts import (
     PAIR,
     VerdictSettings,
     differences,
-    judge,
     reference_pairs,
+    verdicts,
 )
 from ioh_mutations.report.titles import function_titles
 from ioh_mutations.results import best2009
@@ -60,12 +61,25 @@ class ReportFindings:
         return bool((samplers > 1).all())
 
     @cached_property
+    def ranks_fit_areas(self) -> bool:
+        """Whether the ranks rest on every run, whole, as the plain areas do."""
+        return self.ranks()["runs"].sum() == self.runs.height and not is_uneven(self.runs)
+
+    @cached_property
     def paired(self) -> pl.DataFrame:
         return differences(self.runs, self.pairs, self.measure)
 
     @cached_property
     def verdicts(self) -> pl.DataFrame:
-        return judge(self.runs, self.asked)
+        return verdicts(self.paired, self.asked.margin)
+
+    @cached_property
+    def answer(self) -> str:
+        """The answer to the first question, and any group that carries it."""
+        lead = conclusions.sentence(self.verdicts, self.pairs, self.measure)
+        return " ".join(
+            [lead, *conclusions.carriers(self.verdicts, self.paired, self.asked.margin)]
+        )
 
     @cached_property
     def cells(self) -> pl.DataFrame:

@@ -104,7 +104,7 @@ class PaperTables:
 
     def _pairs(self) -> Iterator[tuple[str, pl.DataFrame, str]]:
         def verdict(row: Row) -> latex.Cell:
-            text = f"{row['difference']:+.3f}".replace("-", "−")
+            text = f"{row['difference']:+z.3f}".replace("-", "−")
             return latex.Marked(text, row["verdict"] == "better", _MARKS[row["verdict"]])
 
         found, table = self._found, self._found.verdicts
@@ -112,7 +112,7 @@ class PaperTables:
         key = "> better (bold), < worse, = equivalent, ? undecided."
         columns: dict[str, Column] = {
             "Difference": (overall, verdict),
-            "95% interval": (overall, lambda row: interval(row, "+.3f").replace("-0", "−0")),
+            "95% interval": (overall, lambda row: interval(row, "+z.3f").replace("-0", "−0")),
             "Speedup": (overall, _number("speedup", ".2f")),
             " 95% interval": (
                 overall,
@@ -122,7 +122,11 @@ class PaperTables:
         yield (
             "verdicts",
             table if found.asked.subjects else table.select(*PAIR, pl.exclude(PAIR)),
-            self._latex(columns, f"The difference in {found.measure} over all functions: {key}"),
+            self._latex(
+                columns,
+                f"The difference in {found.measure} and the speedup over all functions. "
+                f"The verdict is that of both: {key}",
+            ),
         )
         caption = f"The difference in {found.measure} by function group: {key}"
         yield (
@@ -133,13 +137,13 @@ class PaperTables:
 
         sums = found.contributions("dimension").group_by(*PAIR, "dimension")
         columns = self._split(
-            sums.agg(pl.col("contribution").sum()), "dimension", _number("contribution", "+.3f")
+            sums.agg(pl.col("contribution").sum()), "dimension", _number("contribution", "+z.3f")
         )
         caption = f"The mean difference in {found.measure}. The CSV has it for each function."
         yield "differences", found.cells, self._latex(columns, caption)
 
         def part(row: Row) -> str:
-            return f"f{row['function']}: {row['contribution']:+.4f}".replace("-", "−")
+            return f"f{row['function']}: {row['contribution']:+z.4f}".replace("-", "−")
 
         ordered = found.contributions().with_columns(place=pl.int_range(pl.len()).over(PAIR))
         columns = {
@@ -151,6 +155,8 @@ class PaperTables:
 
     def _ranked(self, *by: str) -> pl.DataFrame:
         """The areas, with the best of each strategy and those that are tied with it."""
+        if not self._found.ranks_fit_areas:  # then none of them is the best
+            return self._found.areas(*by)
         table = _best(self._found.areas(*by), pl.col("area"), by)
         if not self._found.ranks_by_strategy:
             return table
@@ -161,6 +167,8 @@ class PaperTables:
         found, measure = self._found, self._found.measure
         key = (
             _BEST + r" $\dagger$: no other sampler is shown to be better." * found.ranks_by_strategy
+            if found.ranks_fit_areas
+            else "The algorithms differ in their runs or budgets: see the table of ranks."
         )
         others = [
             areas(found.runs, (), name)["area"].alias(name) for name in MEASURES if name != measure
@@ -170,8 +178,9 @@ class PaperTables:
             "Runs": (overall, lambda row: f"{row['runs']:,}"),
             measure.capitalize(): (overall, _number("area", ".3f")),
             "95% interval": (overall, lambda row: interval(row, ".3f")),
-            "Rank": (found.ranks(), places),
         }
+        if found.ranks_fit_areas:
+            columns["Rank"] = found.ranks(), places
         table = found.areas().rename({"area": measure}).with_columns(others)
         yield "areas", table, self._latex(columns, f"The {measure} over all runs. {key}")
         for column in ("group", "dimension"):
@@ -183,11 +192,12 @@ class PaperTables:
             return latex.Marked(places(row), row["rank"] == 1)
 
         columns = {
+            measure.capitalize(): (found.ranks(), _number("area", ".3f")),
             "All": (found.ranks(), rank),
             **self._split(found.ranks("dimension"), "dimension", rank),
         }
         table = pl.concat([found.ranks("dimension"), found.ranks()], how="diagonal")
-        caption = "The ranks that each may hold, by a bootstrap at 95%. Bold: it may be first."
+        caption = "The ranks that each may hold at 95%, on what all ran. Bold: it may be first."
         yield "ranks", table.rename({"area": measure}), self._latex(columns, caption)
 
         curves = _best(found.ecdf(), pl.col("ecdf"), ["evaluations"])

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, NullLocator
 
+from ioh_mutations.analysis.budgets import SLACK
 from ioh_mutations.analysis.verdicts import PAIR
 from ioh_mutations.report import style
 from ioh_mutations.report.legend import Algorithm, Legend, family, keyed_figure, series
@@ -76,6 +77,8 @@ def _draw_curves(
         ax.plot(
             t, mean, color=colour, linestyle=legend.dashes[family(algorithm)] if dashes else "-"
         )
+        if t[-1] * SLACK < curves["evaluations"].to_numpy().max():  # its runs ended here
+            ax.plot(t[-1], mean[-1], "x", color=colour)
     ax.set(xscale="log", xlim=(1, max(10, curves["evaluations"].to_numpy().max())))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda t, _: power_of_ten(round(np.log10(t)))))
     ax.xaxis.set_minor_locator(NullLocator())

@@ -6,10 +6,18 @@ from typing import Any
 
 import polars as pl
 
-from ioh_mutations.analysis.conclusions import sentence
+from ioh_mutations.analysis.budgets import is_uneven
+from ioh_mutations.analysis.conclusions import extent
 from ioh_mutations.analysis.coverage import algorithm_name
+from ioh_mutations.analysis.ranks import ranks
 from ioh_mutations.analysis.runtimes import success_rates
-from ioh_mutations.analysis.verdicts import PAIR, VerdictSettings, caveats, is_first_question
+from ioh_mutations.analysis.verdicts import (
+    PAIR,
+    SPEED_MARGIN,
+    VerdictSettings,
+    caveats,
+    is_first_question,
+)
 from ioh_mutations.report import style
 from ioh_mutations.report.explorer import explorer_data
 from ioh_mutations.report.figures import Figures
@@ -20,7 +28,15 @@ from ioh_mutations.report.noise import by_noise
 from ioh_mutations.report.page import Block, Page
 from ioh_mutations.report.paper_tables import PaperTables, constants, settings_latex
 from ioh_mutations.report.titles import group_titles
-from ioh_mutations.report.wording import basis, interval, pair_cells, places, texts, verdict_rows
+from ioh_mutations.report.wording import (
+    Row,
+    basis,
+    interval,
+    pair_cells,
+    places,
+    texts,
+    verdict_rows,
+)
 from ioh_mutations.results.runs import LoadedRuns
 from ioh_mutations.tables import ALGORITHM
 
@@ -28,6 +44,7 @@ _MEANINGS = {
     "area": "the mean of the ECDF over the budget",
     "log-area": "the mean of the ECDF over the budget, on a logarithmic axis",
     "paper-area": "the paper's measure: the ECDF at 47 points up to 400,000 evaluations",
+    "aocc": "the area with precisions held between 1e-8 and 1e2",
 }
 _CONSTANTS = {
     "scale": "The factor on each sampler's vectors. Where it is not 1, it matches the sampler's "
@@ -67,7 +84,7 @@ def write_report(
         ),
     ]
     if asked.subjects and judged:
-        title, lead = f"{', '.join(asked.subjects)} against the baselines", sentence(found.verdicts)
+        title, lead = _title(found), found.answer
     else:
         title, lead = "Benchmark results", _leader(found)
     warnings = results.warnings + caveats(results.runs)
@@ -76,39 +93,53 @@ def write_report(
     )
 
 
+def _title(found: ReportFindings) -> str:
+    if all(pair.strategy == pair.baseline_strategy for pair in found.pairs):
+        return f"{', '.join(found.asked.subjects)} against the baselines"
+    ours, theirs = (dict.fromkeys(pair[side] for pair in found.pairs) for side in (0, 2))
+    return f"{', '.join(ours)} against {', '.join(theirs)}"
+
+
 def _leader(found: ReportFindings) -> str:
-    settings = found.runs.group_by(ALGORITHM).agg(pl.col("setting").first())
-    overall = found.areas().join(settings, ALGORITHM, maintain_order="left")
+    """The best of those that can meet, on the runs and evaluations that they all had."""
     clauses = []
-    for rivals in overall.partition_by("setting"):  # protocols and suites do not compete
+    kinds = found.runs.partition_by("setting")  # protocols and suites do not compete
+    for runs in kinds:
+        if (rivals := ranks(runs, (), found.measure)).is_empty():
+            clauses.append("No problem was run by all the algorithms, so none is called the best")
+            continue
         best = rivals.sort("area", descending=True, maintain_order=True).row(0, named=True)
         clause = f"{algorithm_name(best['strategy'], best['sampler'])} has "
         if rivals.height > 1:
-            among = " of its kind" * (rivals.height < overall.height)
+            among = " of its kind" * (len(kinds) > 1)
             clause += f"the largest mean {found.measure}{among}, {best['area']:.3f}"
         else:
             clause += f"a mean {found.measure} of {best['area']:.3f}"
         if best["ci_low"] is not None:
             clause += f" (95% interval {best['ci_low']:.3f} to {best['ci_high']:.3f})"
+        if best["runs"] * rivals.height < runs.height or is_uneven(runs):
+            clause += f", on the {_shared_text(best)} that all had"
         clauses.append(clause)
-    text = "; ".join(clauses)
-    if found.verdicts.height:
-        counts = found.verdicts.filter(group="all")["verdict"].value_counts().sort("verdict").rows()
-        tally = ", ".join(f"{count} {verdict}" for verdict, count in counts)
-        text += f"; over all functions, the verdicts against the baselines are {tally}"
-    return f"{text}."
+    return f"{'; '.join(clauses)}."
+
+
+def _shared_text(row: Row) -> str:
+    return f"{row['runs']:,} runs and {row['budget_per_dim']:,.0f} evaluations per dimension"
 
 
 def _verdicts(found: ReportFindings, short: Callable[[str], str]) -> Iterator[Block]:
     yield Block("heading", "Verdicts")
     first = found.verdicts.filter(is_first_question())
-    yield Block("verdicts", "Over all functions, with 95% intervals.", verdict_rows(first, short))
+    caption = f"Over all functions, with 95% intervals. {extent(found.verdicts)}"
+    yield Block("verdicts", caption, verdict_rows(first, short))
     explanation = (
-        f"A difference is in {found.measure}, {_MEANINGS[found.measure]}: the sampler's minus its "
-        "baseline's, paired by function, dimension and instance. Equivalent: its interval lies "
-        f"within ±{found.asked.margin:g}. Better or worse: p, corrected within its family by "
-        "Holm's method, is under 0.05. Undecided: neither is shown; more instances may settle it. "
-        "The speedup is how many times fewer evaluations reach the same targets."
+        f"A difference is in {found.measure}, {_MEANINGS[found.measure]}, paired by function, "
+        "dimension and instance. The speedup is how many times fewer evaluations reach the same "
+        f"targets. Equivalent: the difference's interval lies within ±{found.asked.margin:g}, and "
+        f"the speedup's within a factor of {SPEED_MARGIN}. Better or worse: the difference is "
+        "significant and may pass its margin, or the speedup is significant and its interval lies "
+        "beyond its margin. The tests of both measures are corrected together by Holm's method, "
+        "at 5%. Undecided: neither is shown, or the measures disagree (split)."
     )
     yield Block("text", explanation)
 
@@ -118,7 +149,7 @@ def _groups_and_functions(found: ReportFindings, short: Callable[[str], str]) ->
     groups = [group for group in titles if group in table["group"]]
     rows = []
     for part in table.partition_by(PAIR):
-        cells = {g: f"{v} {d:+.3f}" for g, v, d in part["group", "verdict", "difference"].rows()}
+        cells = {g: f"{v} {d:+z.3f}" for g, v, d in part["group", "verdict", "difference"].rows()}
         rows.append((*pair_cells(part.row(0, named=True), short), *map(cells.get, groups)))
     # The spaces keep these two apart from a group of the same name.
     head = ["strategy ", "samplers ", *(titles[group] for group in groups)]
@@ -133,38 +164,36 @@ def _groups_and_functions(found: ReportFindings, short: Callable[[str], str]) ->
         found.contributions().join(first, PAIR, "semi", maintain_order="left").partition_by(PAIR)
     ):
         top = part.head(3)["function", "contribution"].rows()
-        names = [f"{found.functions[f]} {share:+.4f}" for f, share in top] + ["-"] * (3 - len(top))
+        names = [f"{found.functions[f]} {share:+z.4f}" for f, share in top] + ["-"] * (3 - len(top))
         rest = part["contribution"][3:].sum()
-        rows.append((*pair_cells(part.row(0, named=True), short), *names, f"{rest:+.4f}"))
+        rows.append((*pair_cells(part.row(0, named=True), short), *names, f"{rest:+z.4f}"))
     caption = "The functions that make most of each difference. A row adds up to the difference."
     head = ["strategy", "samplers", "largest", "second", "third", "the rest"]
     yield Block("table", caption, texts(rows, head))
 
 
 def _ranks(found: ReportFindings) -> Iterator[Block]:
-    tables = [
-        found.ranks(),
-        *(found.ranks("dimension").filter(dimension=n) for n in found.dimensions),
-    ]
-    ranks = [
-        {(r["strategy"], r["sampler"]): places(r) for r in t.iter_rows(named=True)} for t in tables
-    ]
+    by_dimension = {
+        (row["strategy"], row["sampler"], row["dimension"]): places(row)
+        for row in found.ranks("dimension").iter_rows(named=True)
+    }
     within = ["strategy"] if found.ranks_by_strategy else []
+    table = found.ranks().sort(*within, -pl.col("area"), maintain_order=True)
     rows = []
-    for row in (
-        found.areas().sort(*within, -pl.col("area"), maintain_order=True).iter_rows(named=True)
-    ):
+    for row in table.iter_rows(named=True):
         algorithm = row["strategy"], row["sampler"]
         area = f"{row['area']:.4f} {interval(row, '.4f')}"
-        rows.append((*algorithm, area, *(each.get(algorithm) for each in ranks)))
+        others = (by_dimension.get((*algorithm, n)) for n in found.dimensions)
+        extent = f"{row['runs']:,}", f"{row['budget_per_dim']:,.0f}"
+        rows.append((*algorithm, area, places(row), *others, *extent))
     head = [*ALGORITHM, found.measure, "rank", *(f"{n}-D" for n in found.dimensions)]
     yield Block("heading", "Ranks")
     yield Block(
         "table",
         f"The places that each may hold among {'the samplers of its strategy' if within else 'all'}"
-        ", on the problems that they all ran. A range is a tie that a bootstrap cannot break "
+        ". Areas and ranks are over the runs and evaluations that they all had. A range is a tie "
         "at 95%.",
-        texts(rows, head),
+        texts(rows, [*head, "runs", "evaluations / dimension"]),
     )
     rates = Block("table", "", success_rates(found.runs))
     yield Block("fold", "The share of runs that reach each precision", [rates])

@@ -7,12 +7,12 @@ from typing import Any
 import polars as pl
 
 from ioh_mutations.analysis import sweeps
-from ioh_mutations.analysis.conclusions import sentence, wins_and_losses
+from ioh_mutations.analysis.conclusions import verdict_text, wins_and_losses
 from ioh_mutations.analysis.verdicts import is_first_question
 from ioh_mutations.report.formats import printable
 
 _WIDTH = 80
-_GRID_LINES, _SWEEP_LINES = 16, 24
+_GRID_LINES, _SWEEP_LINES, _SENTENCE_LINES = 20, 24, 6
 _MARKS = {"better": ">", "worse": "<", "equivalent": "=", "undecided": "?"}
 _KEY = "   ".join(f"{mark} {verdict}" for verdict, mark in _MARKS.items())
 _MORE = "... and more. --format table prints every row."
@@ -38,7 +38,7 @@ def _labels(names: Sequence[str], width: int) -> list[str]:
 def _grid(table: pl.DataFrame, down: str, across: str) -> list[str]:
     rows, columns = (table[name].unique(maintain_order=True).to_list() for name in (down, across))
     cells = {
-        (row, column): f"{difference:+.3f} {_MARKS[verdict]}"
+        (row, column): f"{difference:+z.3f} {_MARKS[verdict]}"
         for row, column, difference, verdict in table[down, across, "difference", "verdict"].rows()
     }
     left = min(
@@ -68,78 +68,77 @@ def _with_interval(value: Any, low: Any, high: Any, form: str) -> str:
     return f"{value:{form}}" + ("" if low is None else f" [{low:{form}}, {min(high, 999):{form}}]")
 
 
-def _first_question(rows: pl.DataFrame, measure: str) -> list[str]:
-    """A line for each `strategy`."""
-    heads = _cut(f"against {rows['baseline'][0]}", 20), "verdict", f"difference in {measure}"
-    table = [(*heads, "speedup")]
-    for label, row in zip(
-        _labels(rows["strategy"].to_list(), 20), rows.rows(named=True), strict=True
-    ):
-        difference = _with_interval(row["difference"], row["ci_low"], row["ci_high"], "+.3f")
+def interval_lines(
+    rows: pl.DataFrame, measure: str, label: str = "strategy", head: str = ""
+) -> list[str]:
+    """A line for each row, named by its column `label`."""
+    head = head or f"against {rows['baseline'][0]}"
+    table = [(_cut(head, 19), "verdict", f"difference in {measure}", "speedup")]
+    for name, row in zip(_labels(rows[label].to_list(), 19), rows.rows(named=True), strict=True):
+        difference = _with_interval(row["difference"], row["ci_low"], row["ci_high"], "+z.3f")
         speedup = _with_interval(row["speedup"], row["speedup_low"], row["speedup_high"], ".2f")
-        table.append((label, row["verdict"], difference, speedup))
-    return [f"{a:<22}{b:<12}{c:<26}{d}"[:_WIDTH] for a, b, c, d in table]
+        table.append((name, verdict_text(row), difference, speedup))
+    wide = max(len(row[1]) for row in table) + 1
+    return [f"{a:<20}{b:<{max(wide, 12)}}{c:<25}{d}"[:_WIDTH] for a, b, c, d in table]
 
 
 def _tables(table: pl.DataFrame, measure: str) -> list[str]:
-    """The fullest view that fits."""
+    """The first question with its intervals, and the other baselines if there is room."""
     overall, first = table.filter(group="all"), table.filter(is_first_question())
-    parts = overall.partition_by("sampler")
-    if len(parts) == 1:
-        grid = _grid(overall, "strategy", "baseline")
-        others = ["", *grid] if overall.height > first.height else []
-        views = [[*_first_question(first, measure), *others], grid]
-    else:
-        titled = [[_cut(p["sampler"][0], _WIDTH), *_grid(p, "strategy", "baseline")] for p in parts]
-        against = _cut(f"Against {first['baseline'][0]}", _WIDTH)
-        views = [
-            [line for lines in titled for line in lines],
-            [against, *_grid(first, "sampler", "strategy")],
-        ]
-    lines = next((view for view in views if len(view) <= _GRID_LINES), views[-1])
-    if len(lines) > _GRID_LINES:
-        lines = [*lines[: _GRID_LINES - 1], _MORE]
-    return lines
+    others = overall.filter(~is_first_question())
+    intervals, grids = [], []
+    for part in first.partition_by("sampler", "baseline"):
+        title = [_cut(part["sampler"][0], _WIDTH)] * (first["sampler"].n_unique() > 1)
+        intervals += [*filter(None, title), *interval_lines(part, measure)]
+    for part in overall.partition_by("sampler") if others.height else ():
+        title = [_cut(part["sampler"][0], _WIDTH)] * (first["sampler"].n_unique() > 1)
+        grids += ["", *title, *_grid(part, "strategy", "baseline")]
+    if len(intervals) + len(grids) < _GRID_LINES:
+        return [*intervals, *grids, *[_KEY] * bool(grids)]
+    if len(intervals) >= _GRID_LINES or grids:
+        return [*intervals[: _GRID_LINES - 1], _MORE]
+    return intervals
 
 
-def wrapped(text: str) -> list[str]:
-    return textwrap.wrap(printable(text), _WIDTH, break_on_hyphens=False)
+def wrapped(text: str, most: int | None = None) -> list[str]:
+    return textwrap.wrap(printable(text), _WIDTH, break_on_hyphens=False, max_lines=most)
 
 
-def _conclusion(table: pl.DataFrame) -> list[str]:
-    lead = wrapped(sentence(table))
-    if len(lead) > 6:
+def summary(found: Any, measure: str, table: pl.DataFrame | None = None) -> str:
+    """The answer, the verdicts over all functions, and what else is decided."""
+    table = found.verdicts if table is None else table
+    lead = wrapped(found.sentence)
+    if len(lead) > _SENTENCE_LINES:
         counts = table.filter(is_first_question())["verdict"].value_counts().sort("verdict")
         lead = wrapped(f"In all: {', '.join(f'{n} {verdict}' for verdict, n in counts.rows())}.")
     most = 3 if table["sampler"].n_unique() == 1 else 2
-    return [*lead, *(line for text in wins_and_losses(table, most) for line in wrapped(text)[:3])]
+    below = [
+        line for t in (*found.details, *wins_and_losses(table, most)) for line in wrapped(t, 3)
+    ]
+    return "\n".join([*lead, "", *_tables(table, measure), "", *below]) + "\n"
 
 
-def summary(table: pl.DataFrame, measure: str = "area") -> str:
-    """A grid of the verdicts over all functions, and a conclusion."""
-    lines = _tables(table, measure)
-    key = [_KEY] if any(line[-1:] in _MARKS.values() for line in lines) else []
-    return "\n".join([*lines, *key, "", *_conclusion(table)]) + "\n"
-
-
-def sweep_summary(curves: pl.DataFrame, measure: str) -> str:
-    """Each point's verdict over all functions, and a conclusion."""
-    names = sweeps.parameters(curves)
+def sweep_summary(found: Any, measure: str) -> str:
+    """The answer, and each point's verdict over all functions."""
+    curves, names = found.curves, sweeps.parameters(found.curves)
     points = pl.Series([sweeps.spell_point(names, values) for values in curves[names].rows()])
     table = curves.drop(names).with_columns(strategy=points)
     lines = [
         line
         for part in table.partition_by("curve")
-        for line in (_cut(part["curve"][0], _WIDTH), *_first_question(part, measure))
+        for line in (_cut(part["curve"][0], _WIDTH), *interval_lines(part, measure))
     ]
     if len(lines) > _SWEEP_LINES:
         lines = _grid(table, "strategy", "curve")
         if len(lines) > _SWEEP_LINES:
             lines = [*lines[: _SWEEP_LINES - 1], _MORE]
         lines.append(_KEY)
-    return "\n".join([*lines, "", *wrapped(sweeps.sentence(curves))[:8]]) + "\n"
+    below = wrapped(" ".join(found.details))
+    return "\n".join([*wrapped(found.sentence, 8), "", *lines, "", *below]) + "\n"
 
 
-def tuning_summary(table: pl.DataFrame, measure: str, choices: Sequence[str]) -> str:
-    """The `summary`, and then the tuned names, which are never cut."""
-    return "\n".join([summary(table, measure), *map(printable, choices)]) + "\n"
+def tuning_summary(found: Any, measure: str) -> str:
+    """The `summary` under the names that were given, and the tuned names, which are never cut."""
+    return (
+        "\n".join([summary(found, measure, found.overview), *map(printable, found.choices)]) + "\n"
+    )

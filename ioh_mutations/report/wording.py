@@ -5,6 +5,7 @@ from typing import Any
 
 import polars as pl
 
+from ioh_mutations.analysis.conclusions import verdict_text
 from ioh_mutations.analysis.coverage import some
 from ioh_mutations.text.ranges import spell_ranges
 
@@ -42,8 +43,8 @@ def verdict_rows(table: pl.DataFrame, short: Callable[[str], str] = str) -> pl.D
     rows = [
         (
             *pair_cells(row, short),
-            row["verdict"],
-            f"{row['difference']:+.3f} {interval(row, '+.3f')}",
+            verdict_text(row),
+            f"{row['difference']:+z.3f} {interval(row, '+z.3f')}",
             row["speedup"]
             and f"{row['speedup']:.2f} {interval(row, '.2f', ('speedup_low', 'speedup_high'))}",
             None if row["p_adjusted"] is None else f"{row['p_adjusted']:.2g}",

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ioh_mutations.analysis.measures import CURVE, CURVE_TIMES, HITS, MEASURES
+from ioh_mutations.analysis.measures import CURVE, CURVE_TIMES, HITS, aocc_from_curves
 from ioh_mutations.problems.catalog import BBOB_NAMES, bbob_group
 from ioh_mutations.results.runs import DETAILS
 from ioh_mutations.store.settings import Settings
@@ -24,6 +24,7 @@ _AREA_STEPS = 1_000_000
 _CURVE_STEPS = 320  # twenty to a decade of precision
 _SIGMA_STEPS = 10  # to a decade
 _SIGMA_INSTANCES = 15  # of the Gaussian, whose σ is kept
+_AREAS = ("area", "log-area", "paper-area")
 _PLAIN = (*IDENTITY, "budget", "evaluations", "stop", "restarts", "rho", *HITS.values())
 
 
@@ -78,7 +79,7 @@ def _pack(runs: pl.DataFrame) -> pl.DataFrame:
         "scale",
         *COUNTS,
         pl.when(typical).then(exponents.cast(pl.List(pl.Int16))).alias("sigma_exponents"),
-        (pl.col(MEASURES) * _AREA_STEPS).round().cast(pl.Int32),
+        (pl.col(_AREAS) * _AREA_STEPS).round().cast(pl.Int32),
         *(pl.Series(f"rise {t}", rise) for t, rise in zip(CURVE_TIMES, rises.T, strict=False)),
     )
 
@@ -92,11 +93,12 @@ def _unpack(packed: pl.DataFrame) -> pl.DataFrame:
     if "sigma_exponents" in packed:  # the paper's files hold none of the details
         sigmas = pl.col("sigma_exponents").list.eval(10 ** (pl.element() / _SIGMA_STEPS))
         packed = packed.with_columns(trace_sigma=sigmas.cast(RUNS["trace_sigma"]))
-    return completed(packed).select(
+    runs = completed(packed).select(
         *_PLAIN,
         *DETAILS,
-        pl.col(MEASURES) / _AREA_STEPS,
+        pl.col(_AREAS) / _AREA_STEPS,
         function_name=function.replace_strict(BBOB_NAMES, return_dtype=RUNS["function_name"]),
         group=function.replace_strict(groups, return_dtype=RUNS["group"]),
         curve=pl.Series(rises.cumsum(axis=1) / _CURVE_STEPS, dtype=CURVE),
     )
+    return runs.with_columns(aocc_from_curves(runs), horizon="budget")

@@ -10,8 +10,9 @@ from typing import Any
 
 import polars as pl
 
+from ioh_mutations.analysis.budgets import shortened
 from ioh_mutations.analysis.coverage import algorithm_name, coverage_warnings, lost_runs, some
-from ioh_mutations.analysis.measures import summarise, with_areas
+from ioh_mutations.analysis.measures import TRACES, summarise, with_areas
 from ioh_mutations.errors import InputError
 from ioh_mutations.limits import MAX_BUDGET_PER_DIMENSION
 from ioh_mutations.logs.values import UNSTATED
@@ -27,7 +28,7 @@ SHIPPED = "shipped baselines"  # their `source`
 # the revision of its algorithm.
 STORED_AS = pl.Struct(
     {
-        **{name: FORMAT_1[name] for name in (*ALGORITHM, "function", "group")},
+        **{name: FORMAT_1[name] for name in (*ALGORITHM, "function", "group", "evaluations")},
         **dict.fromkeys(("sampler_code", "strategy_code", "exported"), pl.String),
         "revision": pl.Int32,
     }
@@ -89,16 +90,16 @@ def load(
     *,
     curves: bool = False,
     budget: int | str | None = None,
+    traces: bool = False,
     beside: Mapping[str, LoadedRuns] | None = None,
 ) -> LoadedRuns:
     """Summarise every run once. `curves` adds ECDF curves, hitting times and the `DETAILS`.
 
-    `budget`, per dimension, is for logs that state none. `beside` are runs that are loaded already.
+    `budget`, per dimension, cuts every run. `traces` keeps those too, so that runs can be cut
+    later. `beside` are runs that are loaded already.
     """
-    if budget is not None:
-        budget = parse_number("The budget", budget, 1, MAX_BUDGET_PER_DIMENSION)
-    beside = beside or {}
-    tables = {name: _read(name, source, curves, budget) for name, source in sources.items()}
+    budget, beside = checked_budget(budget), beside or {}
+    tables = {name: _read(name, each, curves, budget, traces) for name, each in sources.items()}
     notes = {name: source.warnings() for name, source in sources.items()}
     notes |= {name: loaded.notes for name, loaded in beside.items()}
     warnings = [
@@ -128,9 +129,20 @@ def load(
     return LoadedRuns(runs, warnings, settings, opened, left_out)
 
 
+def checked_budget(given: int | str | None) -> int | None:
+    return None if given is None else parse_number("The budget", given, 1, MAX_BUDGET_PER_DIMENSION)
+
+
 def _with_budgets(runs: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
+    """Add the areas, and the `horizon` of logs that state no budget.
+
+    That is the algorithm's longest run in the dimension, unless it solved every problem.
+    """
     unstated = runs["budget"].is_null()
-    runs = with_areas(runs)
+    cell = (*ALGORITHM, "dimension")
+    longest = pl.when((pl.col("attained") < 1).any()).then(pl.col("evaluations").max()).over(cell)
+    runs = with_areas(runs.with_columns(pl.col("horizon").fill_null(longest.clip(lower_bound=1))))
+    runs = runs.with_columns(pl.col("horizon").fill_null(pl.col("budget")))
     if unstated.any():
         taken = runs.filter(unstated).select("dimension", "budget").unique().sort("dimension")
         warnings.append(
@@ -140,15 +152,20 @@ def _with_budgets(runs: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
     return runs
 
 
-def _read(name: str, source: RunSource, curves: bool, budget: int | None) -> pl.DataFrame:
+def _read(
+    name: str, source: RunSource, curves: bool, budget: int | None, traces: bool
+) -> pl.DataFrame:
     parts = []
     for chunk in source.chunks([*_COLUMNS, *DETAILS] if curves else _COLUMNS):
+        chunk = chunk.with_columns(horizon="budget", spent="evaluations")
         if budget is not None:
-            stated = pl.col("budget").fill_null(pl.col("dimension").cast(pl.Int64) * budget)
-            chunk = chunk.with_columns(stated)
+            limit = pl.col("dimension").cast(pl.Int64) * budget
+            chunk = shortened(chunk.with_columns(pl.col("budget").fill_null(limit)), limit)
         points = int(chunk["trace_evaluations"].list.len().sum()) + 100 * chunk.height
         rows = max(1, chunk.height * _TRACE_POINTS // max(points, 1))
-        parts += [summarise(part, curves=curves) for part in chunk.iter_slices(rows)]
+        for part in chunk.iter_slices(rows):
+            summary = summarise(part, curves=curves)
+            parts.append(summary.hstack(part.select(TRACES)) if traces else summary)
     if not parts:
         return pl.DataFrame()
     manifest = source.manifest if isinstance(source, Store) else None
@@ -163,9 +180,12 @@ def _read(name: str, source: RunSource, curves: bool, budget: int | None) -> pl.
     for (strategy, n), number in manifest.revisions.items() if manifest else ():
         revision = pl.when(strategy=strategy, dimension=n).then(number).otherwise(revision)
     stored_as = pl.struct(
-        *ALGORITHM, "function", "group", *codes, exported="strategy", revision=revision
+        *(*ALGORITHM, "function", "group", pl.col("spent").alias("evaluations"), *codes),
+        exported="strategy",
+        revision=revision,
     )
-    return pl.concat(parts, rechunk=True).with_columns(source=pl.lit(name), stored_as=stored_as)
+    runs = pl.concat(parts, rechunk=True)
+    return runs.with_columns(source=pl.lit(name), stored_as=stored_as).drop("spent")
 
 
 def _renumbered(runs: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:

@@ -6,7 +6,8 @@ from typing import Any
 
 import polars as pl
 
-from ioh_mutations.analysis.coverage import some
+from ioh_mutations.analysis.coverage import algorithm_name, some
+from ioh_mutations.analysis.pairs import REFERENCE
 from ioh_mutations.errors import InputError
 from ioh_mutations.results.runs import SHIPPED, LoadedRuns
 from ioh_mutations.tables import ALGORITHM, RUNS
@@ -110,6 +111,31 @@ def _spellings(kind: str, item: Any) -> Iterator[str]:
             raise
 
 
+def one_algorithm(runs: pl.DataFrame, given: str) -> tuple[str, str] | None:
+    """The algorithm that `strategy / sampler` or a strategy's name means; None for a sampler."""
+    known = runs.select(ALGORITHM).unique().sort(pl.col("sampler") != REFERENCE, *ALGORITHM)
+    for algorithm in known.rows():
+        if given == algorithm_name(*algorithm):
+            return algorithm
+    strategy, slash, sampler = (part.strip() for part in given.partition(" / "))
+    if slash:
+        found = select(known, strategies=[strategy], samplers=[sampler])
+    else:
+        with suppress(InputError):
+            select(known, samplers=[given])
+            return None
+        try:
+            found = select(known, strategies=[given])
+        except InputError:
+            choices = some([algorithm_name(*each) for each in sorted(known.rows())], 30)
+            raise InputError(
+                f"No run has the sampler or strategy {given[:100]!r}. Choose from: {choices}."
+            ) from None
+    # "cma" also finds "cma (new)", which is the longer name.
+    plainest = pl.col("strategy").str.len_chars(), pl.col("sampler").str.ends_with("(new)")
+    return found.sort(plainest, maintain_order=True).row(0)
+
+
 class Traces:
     """The loaded runs that have a trace, read again from their sources, as a `RunSource`."""
 
@@ -122,8 +148,8 @@ class Traces:
     def chunks(self, columns: Sequence[str] | None = None) -> Iterator[pl.DataFrame]:
         wanted = list(columns or RUNS)
         stored = pl.col("stored_as").struct
-        same = ["dimension", "instance", "repetition", "suite", "protocol", "evaluations"]
-        renamed = [*ALGORITHM, "function", "group"]
+        same = ["dimension", "instance", "repetition", "suite", "protocol"]
+        renamed = [*ALGORITHM, "function", "group", "evaluations"]
         keys = [*renamed, *same]
         for (name,), runs in self._runs.partition_by("source", as_dict=True).items():
             chosen = runs.select(*same, stored.field(*renamed, "exported"), shown="sampler")

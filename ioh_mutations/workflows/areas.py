@@ -28,8 +28,9 @@ def analyze(
 
     Args:
         by: Any of group, dimension, function and instance.
-        measure: "area", "log-area" or "paper-area".
-        bounds, budget: For logs that state no optimum, or no budget (per dimension).
+        measure: "area", "log-area", "paper-area" or "aocc".
+        bounds: The range of values, for logs that state no optimum.
+        budget: Cut every run to these evaluations per dimension.
         strategies, samplers, functions, dims, instances: Filters, as text or lists. A comparison's
             shipped baselines are included where `samplers` names them.
 

@@ -1,14 +1,13 @@
-"""The plans of a comparison: its samplers' runs, and those of the baselines that do not ship."""
+"""The plans of a comparison: its contenders' runs, and those of the baselines that do not ship."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from itertools import product
 from pathlib import Path
 from typing import Any
 
 from ioh_mutations.campaign.plan import Plan
 from ioh_mutations.limits import MAX_INSTANCE
-from ioh_mutations.results.matchup import OTHER_SEED, Matchup
+from ioh_mutations.results.matchup import OTHER_SEED, Matchup, Side
 from ioh_mutations.text.ranges import parse_ranges
 
 _Block = tuple[tuple[int, ...], ...]  # the positions chosen on each axis
@@ -16,44 +15,53 @@ _AXES = ("strategies", "samplers", "dimensions", "families")
 
 
 def plans_for(
-    plan: Plan, rivals: Sequence[Any], matchup: Matchup, folder: Path
+    plan: Plan, makers: Mapping[Side, tuple[Any, Any]], matchup: Matchup, folder: Path
 ) -> Iterator[tuple[Plan, Path]]:
-    """Each plan with its folder. A sampler that is its own baseline meets runs of another seed."""
-    yield plan, folder
-    other_seed = replace(plan.settings, seed=plan.settings.seed ^ 1)
-    homes = (False, plan.settings, folder), (True, other_seed, folder / OTHER_SEED)
-    for is_subject, settings, place in homes:
-        ours = tuple(rival for rival in rivals if (rival.name in matchup.samplers) == is_subject)
-        whole = replace(plan, samplers=ours)
-        for instances, cells in _unshipped(whole, matchup).items():
-            for block in _blocks(cells):
-                chosen: dict[str, Any] = {
-                    axis: tuple(getattr(whole, axis)[index] for index in indices)
-                    for axis, indices in zip(_AXES, block, strict=True)
-                }
-                yield replace(whole, instances=instances, settings=settings, **chosen), place
+    """Each plan with its folder, on the problems of `plan`. The contenders come first.
+
+    `makers` has each side's strategy and sampler. A contender that is its own baseline meets runs
+    of another seed.
+    """
+    roles: dict[tuple[bool, bool], list[Side]] = {}
+    for side in makers:
+        roles.setdefault((side.is_baseline, matchup.meets_itself(side)), []).append(side)
+    for (_, again), sides in sorted(roles.items()):
+        strategies = {makers[side][0].name: makers[side][0] for side in sides}
+        samplers = {makers[side][1].name: makers[side][1] for side in sides}
+        whole = replace(plan, strategies=(*strategies.values(),), samplers=(*samplers.values(),))
+        if again:
+            whole = replace(whole, settings=replace(plan.settings, seed=plan.settings.seed ^ 1))
+        cells: dict[tuple[int, ...], set[tuple[int, ...]]] = {}
+        for side in sides:
+            s, z = [*strategies].index(side.strategy), [*samplers].index(makers[side][1].name)
+            for instances, d, f in _unshipped(plan, matchup.shipped_for(side, plan.settings)):
+                cells.setdefault(instances, set()).add((s, z, d, f))
+        for instances, block in ((key, block) for key in cells for block in _blocks(cells[key])):
+            chosen: dict[str, Any] = {
+                axis: tuple(getattr(whole, axis)[index] for index in indices)
+                for axis, indices in zip(_AXES, block, strict=True)
+            }
+            yield (
+                replace(whole, instances=instances, **chosen),
+                folder / OTHER_SEED if again else folder,
+            )
 
 
-def _unshipped(plan: Plan, matchup: Matchup) -> dict[tuple[int, ...], list[tuple[int, ...]]]:
-    """For each set of instances still to run, the positions on `_AXES` at which it is."""
-    cells: dict[tuple[int, ...], list[tuple[int, ...]]] = {}
-    for b, baseline in enumerate(plan.samplers):
-        usable = matchup.shipped_for(baseline.name, plan.settings)
-        for d, dimension in enumerate(plan.dimensions):
-            shipped, lacking = set(), plan.instances
-            if (have := usable.get(dimension)) and plan.repetitions == 1:
-                functions, instances = (
-                    parse_ranges(key, have[key], 1, MAX_INSTANCE)
-                    for key in ("functions", "instances")
-                )
-                shipped = set(product(have["strategies"], functions))
-                lacking = tuple(sorted(set(plan.instances) - set(instances)))
-            for (s, strategy), (f, family) in product(
-                enumerate(plan.strategies), enumerate(plan.families)
-            ):
-                if left := lacking if (strategy.name, family.id) in shipped else plan.instances:
-                    cells.setdefault(left, []).append((s, b, d, f))
-    return cells
+def _unshipped(
+    plan: Plan, usable: Mapping[int, dict]
+) -> Iterator[tuple[tuple[int, ...], int, int]]:
+    """One side's instances that are still to run, with the place of their dimension and family."""
+    for d, dimension in enumerate(plan.dimensions):
+        functions: tuple[int, ...] = ()
+        lacking = plan.instances
+        if (have := usable.get(dimension)) and plan.repetitions == 1:
+            functions, instances = (
+                parse_ranges(key, have[key], 1, MAX_INSTANCE) for key in ("functions", "instances")
+            )
+            lacking = tuple(sorted(set(plan.instances) - set(instances)))
+        for f, family in enumerate(plan.families):
+            if left := lacking if family.id in functions else plan.instances:
+                yield left, d, f
 
 
 def _blocks(cells: Iterable[tuple[int, ...]]) -> list[_Block]:

@@ -11,7 +11,9 @@ import polars as pl
 
 from ioh_mutations.analysis import curves, explanations
 from ioh_mutations.analysis.areas import areas, check_breakdown
-from ioh_mutations.analysis.measures import check_measure
+from ioh_mutations.analysis.budgets import is_uneven
+from ioh_mutations.analysis.measures import TRACES, check_measure
+from ioh_mutations.analysis.pairs import all_against
 from ioh_mutations.analysis.ranks import ranks
 from ioh_mutations.analysis.runtimes import expected_runtimes
 from ioh_mutations.analysis.verdicts import (
@@ -26,7 +28,7 @@ from ioh_mutations.report.wording import basis
 from ioh_mutations.results import runs as loading
 from ioh_mutations.results.matchup import RECORD, Matchup
 from ioh_mutations.results.runs import SHIPPED, LoadedRuns, PathLike
-from ioh_mutations.results.selection import Traces, select
+from ioh_mutations.results.selection import Traces, one_algorithm, select
 from ioh_mutations.store.reader import Store
 from ioh_mutations.tables import ALGORITHM
 from ioh_mutations.workflows import exports
@@ -49,7 +51,7 @@ def load(
     Args:
         paths: Folders, and archives of IOHprofiler or COCO logs.
         bounds: The range of values, for logs that state no optimum.
-        budget: The evaluations per dimension, for logs that state no budget.
+        budget: Cut every run to these evaluations per dimension.
         latest: Of a folder that `compare` has used more than once, take the latest comparison.
             If false, take every run in it.
 
@@ -77,6 +79,7 @@ def _read(
     curves: bool = True,
     comparisons: bool = True,
     latest: bool = True,
+    traces: bool = False,
 ) -> tuple[LoadedRuns, VerdictSettings]:
     """The runs, and what to judge. Without `comparisons`, their folders are plain campaigns."""
     paths = [_path(path) for path in paths]
@@ -84,14 +87,18 @@ def _read(
     for name, source in list(sources.items()) if comparisons else ():
         if isinstance(source, Store) and (source.folder / RECORD).exists():
             matchup = Matchup.read(source.folder)
-            loaded = matchup.gather(source.folder, name if len(paths) > 1 else None, latest=latest)
-            gathered[name] = loaded
+            shown = name if len(paths) > 1 else None
+            gathered[name] = matchup.gather(
+                source.folder, shown, latest=latest, budget=budget, traces=traces
+            )
             asked = matchup.verdict_settings()
             questions.append(asked if latest else replace(asked, subjects=(), pairs=()))
             del sources[name]
     if len(gathered) == 1 and not sources:
         return next(iter(gathered.values())), questions[0]
-    loaded = loading.load(sources, curves=curves, budget=budget, beside=gathered)
+    loaded = loading.load(sources, curves=curves, budget=budget, traces=traces, beside=gathered)
+    if curves and not traces and is_uneven(loaded.runs):  # each verdict will cut its own two sides
+        return _read(paths, bounds, budget, comparisons=comparisons, latest=latest, traces=True)
     return loaded, VerdictSettings()
 
 
@@ -140,8 +147,8 @@ class Results:
     """The runs that `load` found. Tables are polars DataFrames, and figures are matplotlib's.
 
     Where a method takes `by`, that is any of group, dimension, function and instance. `measure` is
-    area, log-area or paper-area; by default a comparison's own, or else area. `baseline` names the
-    sampler that the others are set against.
+    area, log-area, paper-area or aocc; by default a comparison's own, or else area. `baseline` is
+    what the others are set against: a sampler, or one algorithm such as "cma / gaussian".
 
     Example:
         few = im.load("verdict").select(dims=5, samplers=["gaussian", "mine.py:Mine"])
@@ -154,7 +161,7 @@ class Results:
     @property
     def runs(self) -> pl.DataFrame:
         """A row for each run: what it is, its `source`, areas, hitting times and counts."""
-        return self._loaded.runs.drop("stored_as", "setting")
+        return self._loaded.runs.drop("stored_as", "setting", *TRACES, strict=False)
 
     @property
     def warnings(self) -> list[str]:
@@ -185,9 +192,7 @@ class Results:
         )
         left = set(runs.select(ALGORITHM).unique().rows())
         pairs = [pair for pair in self._asked.pairs if {pair[:2], pair[2:]} <= left]
-        subjects = list(dict.fromkeys(pair.sampler for pair in pairs))
-        asked = replace(self._asked, pairs=pairs, subjects=subjects)
-        return Results(replace(self._loaded, runs=runs), asked)
+        return Results(replace(self._loaded, runs=runs), self._asked.about(pairs))
 
     def areas(self, by: By = (), measure: str | None = None) -> pl.DataFrame:
         """The table of `analyze`: each algorithm's mean `area`, with its 95% interval."""
@@ -202,7 +207,7 @@ class Results:
         return expected_runtimes(self._loaded.runs)
 
     def ranks(self, by: By = (), measure: str | None = None) -> pl.DataFrame:
-        """The best (`rank`) and worst place that each algorithm may hold, by a bootstrap.
+        """The best (`rank`) and worst place that each algorithm may hold, at 95%.
 
         Algorithms that cannot be told apart share a rank. `by` also takes strategy, which ranks
         the samplers within each.
@@ -312,15 +317,17 @@ class Results:
             asked = replace(asked, measure=check_measure(measure))
         if baseline is None:
             return asked
-        named = select(runs, samplers=[baseline]).select(ALGORITHM).unique()
-        # "gaussian" also finds "gaussian (new)", which is the longer name.
-        named = named.sort(pl.col("sampler").str.len_chars(), *ALGORITHM)
-        pairs = reference_pairs(runs, named.row(0))
+        if isinstance(baseline, str) and (algorithm := one_algorithm(runs, baseline)):
+            pairs = all_against(runs, algorithm)
+        else:
+            named = select(runs, samplers=[baseline]).select(ALGORITHM).unique()
+            # "gaussian" also finds "gaussian (new)", which is the longer name.
+            named = named.sort(pl.col("sampler").str.len_chars(), *ALGORITHM)
+            pairs = reference_pairs(runs, named.row(0))
         if not pairs:
             raise InputError(f"No other algorithm ran the problems of {baseline}.")
-        ours = [pair for pair in pairs if pair.sampler in asked.subjects]
-        subjects = list(dict.fromkeys(pair.sampler for pair in ours))
-        return replace(asked, pairs=ours or pairs, subjects=subjects)
+        ours = [pair for pair in pairs if (pair.sampler or pair.strategy) in asked.subjects]
+        return asked.about(ours) if ours else replace(asked, pairs=pairs, subjects=())
 
     def _summary(self) -> tuple[str, pl.DataFrame]:
         runs = self._loaded.runs

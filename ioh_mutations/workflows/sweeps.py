@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,25 +12,12 @@ import polars as pl
 
 from ioh_mutations import samplers, strategies
 from ioh_mutations.analysis import sweeps
-from ioh_mutations.analysis.measures import check_measure
-from ioh_mutations.analysis.verdicts import COLUMNS, MARGIN, caveats, judge
-from ioh_mutations.campaign.plan import Plan
+from ioh_mutations.analysis.verdicts import MARGIN
 from ioh_mutations.errors import InputError
-from ioh_mutations.results.matchup import Matchup
-from ioh_mutations.results.runs import PathLike
-from ioh_mutations.store.reader import FailedRun
-from ioh_mutations.store.writer import open_writer
+from ioh_mutations.results.runs import LoadedRuns, PathLike
 from ioh_mutations.text import placeholders
-from ioh_mutations.workflows.baseline_plans import plans_for
-from ioh_mutations.workflows.comparison import (
-    NO_VERDICT,
-    Comparison,
-    checked_margin,
-    comparison_plan,
-    forecast_parts,
-    new_matchup,
-    run_parts,
-)
+from ioh_mutations.workflows.contest import Comparison, Contest, Entry
+from ioh_mutations.workflows.terms import Terms
 from ioh_mutations.workflows.varying import Request, read_request
 
 MAX_POINTS = 100
@@ -37,7 +25,7 @@ MAX_POINTS = 100
 
 @dataclass(frozen=True)
 class Sweep(Comparison):
-    """What `sweep` found. Its verdicts end with a column for each parameter."""
+    """What `sweep` found. Its verdicts have a column for each parameter."""
 
     curves: pl.DataFrame  # the rows over all functions against the reference, as they are plotted
     plot: Path | None
@@ -84,37 +72,28 @@ def sweep(
         found = im.sweep("scipy:t(df={df})", "tails", vary={"df": [1, 3, 30]}, strategies="cma")
         found.verdicts.filter(group="all")
     """
-    measure, margin = check_measure(measure), checked_margin(margin)
-    request = read_request(sampler, out, baselines, dry_run, selection)
+    terms = Terms(
+        *(out, baselines, run_baselines, measure, margin, workers, scheduler),
+        *(outputs, progress, overwrite, dry_run, selection),
+    )
+    return sweep_on(terms, sampler, vary)
+
+
+def sweep_on(terms: Terms, sampler: Any, vary: Any) -> Any:
+    request = read_request(terms, sampler)
     grid = _checked_grid(vary, request)
     points = list(_points(request, grid))
-    solvers = [point.strategy for point in points]
     plan, rivals = (
-        comparison_plan(
-            out, samplers=some, strategies=solvers, rehearse=workers != 1, **request.selection
-        )
+        terms.plan(samplers=some, strategies=[point.strategy for point in points])
         for some in ([point.sampler for point in points], request.baselines)
     )
     points = [p._replace(strategy=p.strategy.under(plan.settings.protocol)) for p in points]
-    matchup = new_matchup(plan, rivals.samplers, measure, margin, run_baselines)
-    parts = [
-        part
-        for block in _blocks(plan, points)
-        for part in plans_for(block, rivals.samplers, matchup, request.folder)
+    meetings = [
+        (Entry(point.strategy, point.sampler), Entry(point.strategy, rival))
+        for point, rival in product(points, rivals.samplers)
     ]
-    if dry_run:
-        return forecast_parts(parts, out, workers, overwrite)
-
-    from ioh_mutations.campaign.runner import open_executor
-
-    with open_executor(workers, scheduler) as executor:
-        finished, failures = run_parts(parts, executor, progress, overwrite)
-    where = _table_of(points, grid, matchup)
-    if not finished:
-        return _no_verdict(where, failures)
-    with open_writer(request.folder, parts[0][0].manifest):  # for its lock
-        matchup.save(request.folder)
-        return _judge(matchup, where, request.folder, failures, outputs)
+    contest = Contest(terms, plan, meetings)
+    return contest.decide(partial(_along, _table_of(points, grid, contest), terms))
 
 
 def _checked_grid(vary: Any, request: Request) -> dict[str, list[Any]]:
@@ -146,50 +125,25 @@ def _points(request: Request, grid: dict[str, list[Any]]) -> Iterator[_Point]:
             yield _Point(curve, strategy, sampler, values)
 
 
-def _blocks(plan: Plan, points: Sequence[_Point]) -> Iterator[Plan]:
-    """Plans for just these points: a name in both the sampler and the strategy pairs them off."""
-    wanted = {(point.strategy.name, point.sampler.name) for point in points}
-    blocks: dict[tuple[int, ...], list[Any]] = {}
-    for strategy in plan.strategies:
-        partners = (k for k, s in enumerate(plan.samplers) if (strategy.name, s.name) in wanted)
-        blocks.setdefault(tuple(partners), []).append(strategy)
-    for places, some in blocks.items():
-        yield replace(
-            plan, strategies=tuple(some), samplers=tuple(plan.samplers[k] for k in places)
-        )
-
-
-def _table_of(points: Sequence[_Point], grid: Mapping[str, Any], matchup: Matchup) -> pl.DataFrame:
-    rows = [
-        (p.curve, p.strategy.name, matchup.subjects[p.sampler.name], *p.values.values())
-        for p in points
-    ]
+def _table_of(points: Sequence[_Point], grid: Mapping[str, Any], contest: Contest) -> pl.DataFrame:
+    shown = {side[:2]: side[2:4] for side in contest.matchup.sides if not side.is_baseline}
+    rows = [(p.curve, *shown[p.strategy.name, p.sampler.name], *p.values.values()) for p in points]
     columns = ["curve", "strategy", "sampler", *grid]
     table = pl.DataFrame(rows, columns, orient="row", infer_schema_length=None)
     return table.unique(pl.exclude("curve"), keep="first", maintain_order=True)
 
 
-def _no_verdict(where: pl.DataFrame, failures: list[FailedRun]) -> Sweep:
-    empty = sweeps.with_parameters(COLUMNS.to_frame(), where)
-    return Sweep(NO_VERDICT, empty, None, [], failures, empty, None)
-
-
-def _judge(
-    matchup: Matchup, where: pl.DataFrame, folder: Path, failures: list[FailedRun], outputs: bool
+def _along(
+    where: pl.DataFrame, terms: Terms, found: Comparison, results: LoadedRuns | None
 ) -> Sweep:
-    results, asked = matchup.gather(folder), matchup.verdict_settings()
-    wanted = set(where.select("strategy", "sampler").rows())
-    asked = replace(asked, pairs=[pair for pair in asked.pairs if pair[:2] in wanted])
-    if (verdicts := judge(results.runs, asked)).is_empty():
-        return _no_verdict(where, failures)
-    table = sweeps.with_parameters(verdicts, where)
-    curves = sweeps.curves(verdicts, where, results.runs, matchup.measure)
-    report = plot = None
-    if outputs:
-        from ioh_mutations.report.sweeps import write_sweep
-        from ioh_mutations.workflows.outputs import write_results
+    """The verdicts along the parameters."""
+    table = sweeps.with_parameters(found.verdicts, where)
+    values = vars(found) | {"verdicts": table, "curves": table, "plot": None}
+    if results:
+        curves = sweeps.curves(found.verdicts, where, results.runs, terms.measure)
+        values |= {"sentence": sweeps.sentence(curves), "curves": curves}
+        if terms.outputs:
+            from ioh_mutations.report.sweeps import write_sweep
 
-        plot = write_sweep(table, curves, matchup.measure, matchup.margin, folder)
-        report = write_results(results, folder, asked)[1]
-    warnings = results.warnings + caveats(results.runs)
-    return Sweep(sweeps.sentence(curves), table, report, warnings, failures, curves, plot)
+            values["plot"] = write_sweep(table, curves, terms.measure, terms.margin, terms.folder)
+    return Sweep(**values)

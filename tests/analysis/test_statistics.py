@@ -7,10 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from ioh_mutations.analysis.conclusions import sentence, wins_and_losses
+from ioh_mutations.analysis.conclusions import carriers, sentence, wins_and_losses
 from ioh_mutations.analysis.measures import HITS
+from ioh_mutations.analysis.power import instances_needed
 from ioh_mutations.analysis.statistics import estimate, holm, means
-from ioh_mutations.analysis.verdicts import Pair, differences, reference_pairs, speedups, verdicts
+from ioh_mutations.analysis.verdicts import PAIR, Pair, differences, reference_pairs, verdicts
 
 
 def design(values):
@@ -31,7 +32,7 @@ def assert_same(found, test, scale=1):
     assert found["p"] == pytest.approx(test.pvalue)
 
 
-@pytest.mark.parametrize("shape", [(1, 9, 1), (1, 1, 9), (9, 1, 1)])
+@pytest.mark.parametrize("shape", [(1, 9, 1), (1, 1, 9)])
 def test_one_source_of_spread_gives_students_interval(shape):
     values = np.random.default_rng(0).normal(0.3, 1, shape)
     assert_same(design(values), stats.ttest_1samp(values.ravel(), 0))
@@ -45,7 +46,7 @@ def test_repetitions_of_an_instance_count_as_one_observation():
 def test_functions_are_fixed_strata_with_welchs_degrees_of_freedom():
     rng = np.random.default_rng(2)
     a, b = rng.normal(50, 1, 4), rng.normal(-49, 3, 4)
-    assert_same(design([a[:, None], b[:, None]]), stats.ttest_ind(a, -b, equal_var=False), 0.5)
+    assert_same(design([a[None], b[None]]), stats.ttest_ind(a, -b, equal_var=False), 0.5)
 
 
 def test_a_single_run_has_no_interval_and_equal_runs_have_no_width():
@@ -54,6 +55,10 @@ def test_a_single_run_has_no_interval_and_equal_runs_have_no_width():
     ) | {"runs": 1, "mean": 0.4}
     flat = design(np.zeros((2, 3, 1)))
     assert (flat["ci_low"], flat["ci_high"], flat["p"]) == (0, 0, 1)
+
+
+def test_one_run_of_each_function_has_no_interval():
+    assert design(np.arange(9).reshape(9, 1, 1))["ci_low"] is None
 
 
 def test_a_function_with_one_run_left_still_adds_to_the_width():
@@ -74,7 +79,7 @@ def test_holm_rejects_what_the_step_down_procedure_rejects(p, level):
     assert np.isnan(adjusted[-1])
 
 
-def paired(gains, noise, seed=0):
+def paired(gains, noise, seed=0, speedups=None):
     """Runs of `new` and `gaussian`, a group for each gain, on instances of very unlike hardness."""
     rng = np.random.default_rng(seed)
     rows = []
@@ -82,9 +87,11 @@ def paired(gains, noise, seed=0):
         hardness = rng.uniform(0.2, 0.8)
         for sampler, area in (("new", hardness + gain), ("gaussian", hardness)):
             area += rng.normal(0, noise[function - 1])
-            rows.append(("es", sampler, function, 2, instance, 1, str(function), area))
+            hit = round(100 / speedups[function - 1]) if sampler == "new" and speedups else 100
+            rows.append(("es", sampler, function, 2, instance, 1, str(function), area, hit))
     names = ["strategy", "sampler", "function", "dimension", "instance", "repetition"]
-    return pl.DataFrame(rows, [*names, "group", "area"], orient="row")
+    runs = pl.DataFrame(rows, [*names, "group", "area", HITS[10]], orient="row")
+    return runs.with_columns(budget=1000)
 
 
 def test_each_verdict_is_given_where_it_is_due():
@@ -94,32 +101,81 @@ def test_each_verdict_is_given_where_it_is_due():
     expected = ["better", "worse", "equivalent", "equivalent", "undecided", "undecided"]
     assert table["verdict"].to_list() == expected
     assert table["p_adjusted"][3] < 0.05  # real, but within the margin
-    assert "new is undecided against gaussian with es" in sentence(table)
+    assert "new is undecided against gaussian in es" in sentence(table)
     assert wins_and_losses(table) == [
         f"Other wins: es on group 1 ({table['difference'][0]:+.3f}).",
         f"Other losses: es on group 2 ({table['difference'][1]:+.3f}).",
     ]
 
 
-def test_a_loss_on_one_group_against_another_baseline_is_not_called_none():
-    runs = paired([0.0, 0.0], [0.001, 0.001])
+@pytest.mark.parametrize(
+    ("gain", "speedup", "verdict", "words"),
+    [
+        (0, 1.1, "equivalent", "new is equivalent to gaussian in es."),
+        (0, 1.25, "better", "1.2 times fewer evaluations; equivalent in area"),
+        (0, 0.5, "worse", "2.0 times more evaluations"),
+        (0.05, 1, "better", "area +0.050; equivalent in speed"),
+        (0.05, 2, "better", "2.0 times fewer evaluations; area +0.050"),
+        (0.05, 0.5, "undecided", "better by area +0.050, but worse by speed"),
+    ],
+)
+def test_both_measures_count(gain, speedup, verdict, words):
+    runs = paired([gain], [0.0001], speedups=[speedup])
     table = verdicts(differences(runs, reference_pairs(runs)))
-    loss = pl.when(group="1").then(pl.lit("worse")).otherwise("verdict")
-    table = pl.concat([table, table.with_columns(baseline=pl.lit("uniform"), verdict=loss)])
-    assert wins_and_losses(table) == [
-        "Other wins: none.",
-        "Other losses: only on single groups against other baselines.",
-    ]
+    assert set(table["verdict"]) == {verdict}
+    assert words in sentence(table)
+    assert wins_and_losses(table) == []
+
+
+def test_runs_that_reach_no_target_are_not_equivalent():
+    runs = paired([0], [0.0001]).with_columns(pl.lit(None, int).alias(HITS[10]))
+    table = verdicts(differences(runs, reference_pairs(runs)))
+    assert table["area_verdict", "verdict"].row(1) == ("equivalent", "undecided")
+
+
+@pytest.mark.parametrize(
+    ("gains", "speedups", "said"),
+    [
+        ([0, 0.09, 0], None, ["Group 2 carries the win: without it, the difference is +0.000"]),
+        ([0, 0, 0], [1, 1, 4], ["Group 3 carries the win"]),
+        ([0.03, 0.04, 0.03], None, []),
+        ([0, 0.09, 0], [2, 2, 2], []),  # it is faster everywhere
+    ],
+)
+def test_a_group_that_carries_a_win_is_named(gains, speedups, said):
+    runs = paired(gains, [0.0001] * 3, speedups=speedups)
+    found = differences(runs, reference_pairs(runs))
+    texts = list(carriers(verdicts(found), found, 0.01))
+    assert [text[: len(start)] for text, start in zip(texts, said, strict=True)] == said
+
+
+def test_the_instances_that_are_advised_settle_most_comparisons():
+    rng, names = np.random.default_rng(0), dict.fromkeys(PAIR, pl.lit("a"))
+
+    def first(difference):
+        table = pl.DataFrame({"difference": difference, "instance": range(len(difference))})
+        table = table.with_columns(
+            **names, group=pl.lit("1"), function=1, dimension=2, repetition=1
+        )
+        return verdicts(table).filter(group="all")
+
+    few = first(0.02 + 0.05 * np.resize([-1, 1], 10))
+    (needed,) = instances_needed(few, 0.01, 10)
+    assert few["verdict"].item() == "undecided" and 50 <= needed <= 100  # 67, by the textbook
+    assert (
+        sum(first(rng.normal(0.02, 0.05, needed))["verdict"].item() == "better" for _ in range(20))
+        > 13
+    )
 
 
 def test_one_group_is_one_paired_t_test_on_the_problems_that_both_ran():
     runs = paired([0.02], [0.03])
     lacking = runs.filter((pl.col("sampler") == "gaussian") | (pl.col("instance") > 3))
     table = verdicts(differences(lacking, reference_pairs(runs)))
-    both = runs.filter(pl.col("instance") > 3)
+    both = runs.filter(pl.col("instance") > 3)  # equal speeds have p = 1, and are the second test
     test = stats.ttest_rel(*(both.filter(sampler=s)["area"] for s in ("new", "gaussian")))
     for row in table.to_dicts():
-        assert_same(row | {"p": row["p_adjusted"]}, test)
+        assert_same(row | {"p": row["p_adjusted"] / 2}, test)
 
 
 def test_algorithms_without_a_family_are_set_against_a_gaussian():
@@ -149,8 +205,9 @@ def test_verdicts_are_calibrated_on_runs_that_succeed_or_fail(instances, repetit
         return np.where(solved, 0.95, rng.normal(0.5, 0.02, len(function)))
 
     tables = [verdicts(keys.with_columns(difference=area() - area())) for _ in range(200)]
-    false = sum(table["verdict"].is_in(["better", "worse"]).any() for table in tables)
-    assert false <= stats.binom.ppf(0.99, 200, 0.05)
+    for family in (pl.col("group") == "all", pl.col("group") != "all"):
+        false = sum(t.filter(family)["verdict"].is_in(["better", "worse"]).any() for t in tables)
+        assert false <= stats.binom.ppf(0.99, 200, 0.05)
     rows = pl.concat(tables)
     assert 0.93 < ((rows["ci_low"] <= 0) & (rows["ci_high"] >= 0)).mean() < 0.97
 
@@ -164,7 +221,7 @@ def test_a_mean_within_the_margin_is_not_enough_for_equivalence(side):
     pairs = pairs.with_columns(**{k: pl.lit(v) for k, v in (names | numbers).items()})
     near, far = sorted(np.abs(stats.ttest_1samp(pairs["difference"], 0).confidence_interval()))
     assert near < 0.01 < far
-    assert set(verdicts(pairs)["verdict"]) == {"undecided"}
+    assert set(verdicts(pairs)["area_verdict"]) == {"undecided"}
 
 
 def test_functions_that_share_their_instances_give_the_interval_clustered_by_instance():
@@ -196,32 +253,43 @@ def test_the_first_question_is_a_family_of_its_own():
         estimate(found, "difference", ["strategy", "baseline", *by])["p"] for by in ([], ["group"])
     )
     assert table.filter(first)["p_adjusted"].to_list() == pytest.approx(
-        [2 * overall[0]] * 2, abs=0, rel=1e-6
+        [4 * overall[0]] * 2, abs=0, rel=1e-6
     )
     assert table.filter(~first)["p_adjusted"].min() == pytest.approx(
-        10 * min(*overall, *groups), abs=0, rel=1e-6
+        20 * min(*overall, *groups), abs=0, rel=1e-6
     )
 
 
 def timed(times):
-    """`times[sampler][instance]` is when that run reached the first target; it reached no other."""
-    rows = [(name, k, t) for name, each in times.items() for k, t in enumerate(each)]
-    first, *others = HITS.values()
-    runs = pl.DataFrame(rows, {"sampler": str, "instance": int, first: int}, orient="row")
-    runs = runs.with_columns(
-        **dict.fromkeys(others, pl.lit(None, int)), strategy=pl.lit("es"), group=pl.lit("1"),
+    """`times[sampler][instance]` is when that run reached each of its targets."""
+    rows = [
+        (name, k, *hits, *[None] * (len(HITS) - len(hits)))
+        for name, each in times.items()
+        for k, hits in enumerate(each)
+    ]
+    schema = {"sampler": str, "instance": int, **dict.fromkeys(HITS.values(), int)}
+    runs = pl.DataFrame(rows, schema, orient="row").with_columns(
+        strategy=pl.lit("es"), group=pl.lit("1"), area=0.5,
         function=1, dimension=2, repetition=1, budget=1000,
     )  # fmt: skip
-    return speedups(runs, [Pair("es", "new", "es", "old")]).filter(group="all")
+    return verdicts(differences(runs, [Pair("es", "new", "es", "old")])).filter(group="all")
 
 
 def test_the_speedup_is_a_geometric_mean_in_which_a_miss_costs_the_budget():
-    found = timed({"new": [10, 50, None, 250, None, 1], "old": [40, 100, 500, None, None, 1]})
+    found = timed(
+        {"new": [[10], [50], [], [250], [], [1]], "old": [[40], [100], [500], [], [], [1]]}
+    )
     test = stats.ttest_1samp(np.log([4, 2, 0.5, 4]), 0)
     assert found["speedup", "speedup_low", "speedup_high"].row(0) == pytest.approx(
         (2, *np.exp(test.confidence_interval()))
     )
-    assert timed({"new": [None], "old": [None]}).is_empty()
+    assert timed({"new": [[]], "old": [[]]})["speedup"].item() is None
+
+
+def test_the_speedup_counts_every_target_alike():
+    new, old = [[2, 3, 5, 7, 11, 13], [10, 20]], [[4, 9, 25, 49, 121, 169], [5]]
+    expected = stats.gmean([2, 3, 5, 7, 11, 13, 0.5, 50])
+    assert timed({"new": new, "old": old})["speedup"].item() == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import shlex
 from dataclasses import asdict
 from itertools import product
@@ -72,8 +73,9 @@ def test_packing_keeps_each_run_to_the_stated_precision(shipped):
     runs = shipped[1].drop("source", "stored_as")
     found = as_loaded(baselines.read([2], protocol="controlled"), "controlled")
     found = found.select(runs.columns).sort(runs.columns[:6])
-    rounded = ["curve", "trace_sigma"]
+    rounded = ["curve", "trace_sigma", "aocc"]
     assert_frame_equal(found.drop(rounded), runs.drop(rounded), abs_tol=5.1e-7, rel_tol=0)
+    assert (found["aocc"] - runs["aocc"]).abs().max() < 0.001
     sigmas = (table.filter(sampler="gaussian").select("trace_sigma") for table in (found, runs))
     assert_frame_equal(*sigmas, abs_tol=0, rel_tol=0.13)
     assert np.abs(found["curve"].to_numpy() - runs["curve"].to_numpy()).max() <= 1.001 / 640
@@ -83,7 +85,7 @@ def test_shipped_baselines_give_the_verdicts_that_running_them_gives(tmp_path):
     quick = compare(Forward(), tmp_path / "quick")
     assert list(stored(tmp_path / "quick").values()) == [30]
     assert quick.verdicts["verdict"].to_list() == ["worse"] * 3
-    assert "is worse than gaussian with one-plus-one (-0." in quick.sentence
+    assert "Forward is worse than gaussian in one-plus-one (it needs" in quick.sentence
     full = compare(Forward(), tmp_path / "full", run_baselines=True)
     assert stored(tmp_path / "full")["gaussian"] == 30
     assert_frame_equal(quick.verdicts, full.verdicts, abs_tol=1e-6)
@@ -145,6 +147,7 @@ def test_the_command_writes_a_report_that_report_can_write_again(tmp_path):
         *("strategy", "baseline", "group", "difference"),
         *("ci_low", "ci_high", "p_adjusted", "verdict"),
         *("sampler", "speedup", "speedup_low", "speedup_high"),
+        *("area_verdict", "speed_verdict", "p_speedup", "paired_runs", "budget_per_dim"),
     ]
     assert table["baseline", "group"].rows() == list(
         product(["cauchy", "gaussian"], ["1", "2", "all"])
@@ -158,7 +161,7 @@ def test_the_command_writes_a_report_that_report_can_write_again(tmp_path):
     with ZipFile(next((tmp_path / "iohanalyzer").glob("*.zip"))) as upload:
         assert sum(name.endswith(".dat") for name in upload.namelist()) == 2
     page = (tmp_path / "report.html").read_text("utf-8")
-    assert "Over all functions, uniform is" in page
+    assert "uniform is" in page
     assert "shipped baselines, 2-D" in page
 
     (tmp_path / "report.html").unlink()
@@ -247,7 +250,7 @@ def test_a_verdict_that_the_rule_for_rho_could_decide_says_so(tmp_path, sampler,
 
 def test_several_samplers_get_the_differences_that_each_gets_alone(tmp_path):
     both = compare(["laplace", Forward()], tmp_path / "both")
-    alone = compare("laplace", tmp_path / "alone").verdicts.drop("p_adjusted", "verdict")
+    alone = compare("laplace", tmp_path / "alone").verdicts.drop("^p_.*$", "^.*verdict$")
     assert_frame_equal(both.verdicts.filter(sampler="laplace").select(alone.columns), alone)
     assert "Forward is worse" in both.sentence and "laplace is" in both.sentence
     assert both.verdicts.filter(sampler="Forward")["speedup_high"].max() < 1
@@ -274,6 +277,7 @@ def test_a_folder_of_format_1_goes_on_under_paper_with_its_default_instances(tmp
     before = im.compare("uniform", tmp_path, baselines="gaussian", protocol="paper", **options)
     record = json.loads((tmp_path / "comparison.json").read_bytes())
     record["sampler"], _ = record.pop("samplers")[0], record.pop("notes")
+    del record["sides"], record["pairs"]
     (tmp_path / "comparison.json").write_text(json.dumps(record), "utf-8")
     assert CliRunner().invoke(app, ["report", str(tmp_path)]).exit_code == 0
     again = im.compare("uniform", tmp_path, baselines="gaussian", **options)
@@ -310,7 +314,54 @@ def test_the_command_names_one_that_settles_what_is_undecided(tmp_path):
         str(tmp_path),
     ]
     hint = CliRunner().invoke(app, [*arguments, "--no-outputs", "--workers=1"]).stderr
-    program, *words = shlex.split(hint.split("undecided:\n")[1].replace("\\\n", ""))
-    assert program == "ioh-mutations"
+    count = int(re.search(r"About (\d+) fresh instances should settle .* in about\s\d+", hint)[1])
+    program, *words = shlex.split(hint[hint.index("ioh-mutations") :].replace("\\\n", ""))
+    assert (program, words[words.index("--instances") + 1]) == ("ioh-mutations", f"3-{count + 2}")
     assert CliRunner().invoke(app, [*words, "--no-outputs", "--workers=1"]).exit_code == 0
-    assert stored(tmp_path) == {"mirrored(uniform)": 14}
+    assert stored(tmp_path)["mirrored(uniform)"] == 2 * (2 + count)
+
+
+def test_a_decided_first_question_gets_no_advice(tmp_path):
+    assert compare(Forward(), tmp_path, baselines="gaussian,cauchy").next_steps == []
+
+
+def random_search(problem, rng):
+    while True:
+        problem(rng.uniform(-5, 5, 2))
+
+
+def test_whole_algorithms_meet(tmp_path):
+    options = {"baselines": None, "strategies": [random_search, "cma"], "against": "one-plus-one"}
+    found = compare(None, tmp_path, **options)
+    rows = found.verdicts.filter(group="all")
+    assert rows["strategy", "sampler", "baseline"].rows() == [
+        ("cma", "gaussian", "one-plus-one / gaussian"),
+        ("random_search", "", "one-plus-one / gaussian"),
+    ]
+    assert "random_search is worse than one-plus-one / gaussian (it needs" in found.sentence
+    assert "one-plus-one" not in im.analyze(tmp_path)["strategy"]  # it is shipped
+    loaded = im.load(tmp_path)
+    assert_frame_equal(loaded.verdicts(), found.verdicts)
+    turned = loaded.verdicts("random_search").filter(group="all", strategy="cma")
+    assert turned["baseline", "verdict"].row(0) == ("random_search", "better")
+    assert turned["difference"].item() == pytest.approx(rows["difference"].diff()[1] * -1)
+    assert set(loaded.verdicts("cma / gaussian")["baseline"]) == {"cma / gaussian"}
+
+
+def test_a_strategy_against_itself_meets_other_runs(tmp_path):
+    found = compare(None, tmp_path, baselines=None, strategies=random_search, against=random_search)
+    assert found.verdicts["strategy", "baseline"].row(0) == ("random_search (new)", "random_search")
+    assert (found.verdicts["difference"] != 0).all()
+
+
+@pytest.mark.parametrize("measure", ["area", "log-area", "aocc"])
+def test_a_budget_cuts_stored_and_shipped_runs_as_if_they_had_ended_there(tmp_path, measure):
+    compare("uniform", tmp_path / "long")
+    short = compare("uniform", tmp_path / "short", budget=30, measure=measure).verdicts
+    exact = im.analyze(tmp_path / "long", budget=30, measure=measure)
+    assert_frame_equal(exact, im.analyze(tmp_path / "short", samplers="uniform", measure=measure))
+    cut = im.load(tmp_path / "long", budget=30).verdicts(measure=measure)
+    same = ["speedup", "speedup_low", "paired_runs", "budget_per_dim"]
+    assert_frame_equal(cut[same], short[same])
+    assert cut["difference"].to_list() == pytest.approx(short["difference"].to_list(), abs=0.004)
+    assert im.load(tmp_path / "short", budget=10).to_iohinspector().height

@@ -6,7 +6,7 @@ from polars.testing import assert_frame_equal
 from typer.testing import CliRunner
 
 import ioh_mutations as im
-from ioh_mutations.analysis.verdicts import COLUMNS
+from ioh_mutations.analysis.verdicts import COLUMNS, RELEASED
 from ioh_mutations.cli.app import app
 from ioh_mutations.report import terminal
 from ioh_mutations.report.sweeps import sweep_figure
@@ -20,7 +20,7 @@ def test_a_sweep_is_the_comparison_of_its_points(tmp_path):
     found = im.sweep("scipy:t(df={df})", tmp_path / "a", vary="df=10,2", strategies="cma", **QUIET)
     names = ["scipy:t(df=2)", "scipy:t(df=10)"]
     plain = im.compare(names, tmp_path / "b", baselines="gaussian", strategies="cma", **QUIET)
-    assert found.verdicts.columns == [*COLUMNS, "df"]
+    assert found.verdicts.columns == [*RELEASED, "df", *COLUMNS.names()[len(RELEASED) :]]
     assert found.verdicts.filter(group="all")["sampler", "df"].rows() == [
         (names[0], 2),
         (names[1], 10),
@@ -49,7 +49,7 @@ def test_a_name_in_both_pairs_them_off_and_words_can_vary(tmp_path):
     assert set(ran.filter(pl.col("sampler") != "gaussian").rows()) == {p[:2] for p in points}
     assert not found.warnings
     assert len(sweep_figure(found.curves, "area", 0.01).axes[0].containers) == 2
-    assert "k=0.5 s=uniform" in terminal.sweep_summary(found.curves, "area")
+    assert "k=0.5 s=uniform" in terminal.sweep_summary(found, "area")
 
 
 def test_the_command_writes_what_it_prints(tmp_path):

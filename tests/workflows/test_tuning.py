@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 import ioh_mutations as im
 from ioh_mutations.analysis.verdicts import COLUMNS
 from ioh_mutations.cli.app import app
-from ioh_mutations.workflows import training
+from ioh_mutations.workflows.tuning import training
 
 SMALL = {"functions": "1,8", "dims": 2, "instances": "1-8", "train": "101-108", "budget": 100}
 QUIET = SMALL | {"workers": 1, "outputs": False, "progress": False, "strategies": "cma"}
@@ -88,6 +88,8 @@ def test_it_resumes_repeats_and_never_trains_on_the_verdict(tmp_path, monkeypatc
         assert_frame_equal(getattr(whole, table), getattr(resumed, table))
     assert len(plans) == len({(plan.grid, plan.settings) for plan in plans}) + 1
     assert {plan.instances for plan in plans} == {tuple(range(101, 109))}
+    # The final must not meet the luck that chose its finalists.
+    assert plans[-1].settings.seed != plans[0].settings.seed
 
     next((tmp_path / "parts" / "trials").glob("*.scores")).write_bytes(b"damaged")
     plans.clear()
@@ -115,6 +117,30 @@ def test_failed_trials_are_recorded_and_changed_code_is_not_mixed(tmp_path):
     with pytest.raises(im.InputError, match="--overwrite"):
         tune(name, tmp_path / "out", **more)
     assert "failed" not in tune(name, tmp_path / "out", overwrite=True, **more).trials["state"]
+
+
+OWN = """
+def es(problem, draw, offspring{kind}=10, step=1):
+    while True:
+        problem(step * draw(offspring).clip(-1, 1))
+"""
+
+
+@pytest.mark.parametrize("kind", [": int", ""])
+def test_a_users_whole_arguments_get_whole_numbers_and_no_others_do(tmp_path, kind):
+    (file := tmp_path / "mine.py").write_text(OWN.format(kind=kind))
+    more = {"strategies": f"{file}:es(offspring={{k}}, step={{s}})", "vary": ["k=4..9", "s=1..3"]}
+    trials = tune("laplace", tmp_path / "out", trials=2, functions=1, budget=10, **more).trials
+    assert "failed" not in trials["state"]
+    assert trials["values"].str.contains(r"^k=\d s=").all()
+    assert trials["values"].str.contains(r"s=\d\.\d").any()
+
+
+def test_a_search_that_mostly_failed_gives_no_verdict(tmp_path):
+    (file := tmp_path / "fragile.py").write_text(FRAGILE.replace("level > 0.6", "level != 0.5"))
+    found = tune(f"{file}:Fragile(level={{x}})", tmp_path / "out", vary={"x": (0.1, 0.9)}, trials=3)
+    assert found.trials["state"].to_list() == ["complete", "failed", "failed"]
+    assert found.verdicts.is_empty() and "no verdict" in found.sentence
 
 
 def test_a_tuned_placebo_does_not_win():

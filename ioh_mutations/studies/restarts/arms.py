@@ -58,7 +58,7 @@ def perform(unit: Arm, seed: int) -> pl.DataFrame:
         repetition=1,
         budget=unit.budget,
     )
-    return with_areas(summarise(table, curves=False))
+    return with_areas(summarise(table, curves=True))
 
 
 def restart_period(runs: pl.DataFrame) -> int | None:

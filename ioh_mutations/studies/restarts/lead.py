@@ -5,6 +5,7 @@ from itertools import product
 import polars as pl
 from matplotlib.figure import Figure
 
+from ioh_mutations.analysis.conclusions import verdict_text
 from ioh_mutations.analysis.statistics import estimate
 from ioh_mutations.analysis.uncertainty import Estimate
 from ioh_mutations.analysis.verdicts import MARGIN, REFERENCE, Pair, differences, verdicts
@@ -44,7 +45,8 @@ def leads(runs: pl.DataFrame, measure: str) -> pl.DataFrame:
     return (
         table.with_columns(strategy=words.first(), policy=column, measure=pl.lit(measure))
         .select(
-            "measure", *_CELL, "policy", "difference", "ci_low", "ci_high", "p_adjusted", "verdict"
+            *("measure", *_CELL, "policy", "difference", "ci_low", "ci_high", "p_adjusted"),
+            *("verdict", "^speedup.*$", "area_verdict", "speed_verdict"),
         )
         .sort(*_CELL, pl.col("policy").cast(pl.Enum(POLICIES)))
     )
@@ -159,7 +161,7 @@ def run(context: Context) -> None:
     rows = []
     for (strategy, group, name), part in found.group_by(_CELL, maintain_order=True):
         cell = {row["policy"]: row for row in part.iter_rows(named=True)}
-        gaps = [f"{_gap(cell[policy]):+.3f}" for policy in POLICIES]
+        gaps = [f"{_gap(cell[policy]):+z.3f} {verdict_text(cell[policy])}" for policy in POLICIES]
         rows.append(
             (strategy, group, name, *gaps, "too few runs" if context.quick else reading(cell))
         )

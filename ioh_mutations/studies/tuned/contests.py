@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from ioh_mutations.analysis.conclusions import verdict_text
 from ioh_mutations.analysis.verdicts import REFERENCE
 from ioh_mutations.limits import MAX_SEED
 from ioh_mutations.studies.context import Context
 from ioh_mutations.studies.folder import WORK
 from ioh_mutations.studies.trials import RunFailedError
 from ioh_mutations.workflows.comparison import compare
-from ioh_mutations.workflows.search import import_optuna
 from ioh_mutations.workflows.tuning import tune
+from ioh_mutations.workflows.tuning.search import import_optuna
 
 BEST = "sobol(uniform)"  # the leaderboard's best in CMA-ES
 _QUICK = {"functions": "1", "budget": 20, "instances": "1-8"}
@@ -97,10 +98,10 @@ def place(row: Mapping[str, Any]) -> str:
 
 
 def spelt(row: Mapping[str, Any]) -> str:
-    """A difference, its interval and its verdict."""
-    return (
-        f"{row['difference']:+.3f} [{row['ci_low']:+.3f}, {row['ci_high']:+.3f}] {row['verdict']}"
-    )
+    """A difference, its interval, the speedup and the verdict."""
+    speedup = "" if row["speedup"] is None else f", speedup {row['speedup']:.2f}"
+    interval = f"[{row['ci_low']:+z.3f}, {row['ci_high']:+z.3f}]"
+    return f"{row['difference']:+z.3f} {interval}{speedup}: {verdict_text(row)}"
 
 
 def claim(context: Context, text: str, row: Mapping[str, Any], wanted: Sequence[str]) -> None:

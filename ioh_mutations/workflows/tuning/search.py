@@ -17,8 +17,8 @@ from ioh_mutations.analysis.racing import choose, is_hopeless
 from ioh_mutations.campaign.plan import Plan
 from ioh_mutations.errors import InputError
 from ioh_mutations.text.placeholders import Interval
-from ioh_mutations.workflows.search_spaces import Contender, Space, Values
-from ioh_mutations.workflows.training import Training, TrialError, stages
+from ioh_mutations.workflows.tuning.spaces import Contender, Space, Values
+from ioh_mutations.workflows.tuning.training import Training, TrialError, stages
 
 _FINALISTS = 4  # of all contenders together, beside the first trial; but at least one of each
 _RANDOM_TRIALS = 8

@@ -1,14 +1,12 @@
-"""`tune`: search the constants of a sampler and of the Gaussian alike, and judge the two."""
+"""The course of `tune`: read the request, search each strategy, and hand over to the verdict."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import count, islice
-from pathlib import Path
 from typing import Any
 
 from ioh_mutations import samplers
-from ioh_mutations.analysis.measures import check_measure
 from ioh_mutations.analysis.verdicts import MARGIN
 from ioh_mutations.campaign.plan import Plan
 from ioh_mutations.errors import InputError
@@ -18,11 +16,11 @@ from ioh_mutations.store.writer import open_writer
 from ioh_mutations.text import placeholders
 from ioh_mutations.text.progress import notify, progress_bar, spell_duration
 from ioh_mutations.text.ranges import parse_number, parse_ranges, spell_ranges
-from ioh_mutations.workflows import training
-from ioh_mutations.workflows.comparison import checked_margin, comparison_plan
-from ioh_mutations.workflows.search import Search, import_optuna, most_finalists
-from ioh_mutations.workflows.search_spaces import Contender, Space, default_space, given_space
-from ioh_mutations.workflows.tuned_verdicts import Entrant, judge_entries, placed
+from ioh_mutations.workflows.terms import Terms
+from ioh_mutations.workflows.tuning import training
+from ioh_mutations.workflows.tuning.search import Search, import_optuna, most_finalists
+from ioh_mutations.workflows.tuning.spaces import Contender, Space, default_space, given_space
+from ioh_mutations.workflows.tuning.verdict import Entrant, judge_entries, untuned_contest
 from ioh_mutations.workflows.varying import Request, read_request
 
 TRIALS, MAX_TRIALS = 30, 10_000
@@ -73,18 +71,25 @@ def tune(
         found = im.tune("cauchy", "tuned", strategies="cma", dims=5)
         found.best.select("strategy", "sampler", "gain")
     """
-    measure, margin = check_measure(measure), checked_margin(margin)
-    request = read_request(sampler, out, baselines, dry_run, selection)
+    terms = Terms(
+        *(out, baselines, run_baselines, measure, margin, workers, scheduler),
+        *(outputs, progress, overwrite, dry_run, selection),
+    )
+    return tune_on(terms, sampler, vary, trials, train)
+
+
+def tune_on(terms: Terms, sampler: Any, vary: Any, trials: int | str | None, train: Any) -> Any:
+    terms = replace(terms, run_baselines=True)
+    request, folder = read_request(terms, sampler), terms.folder
     intervals = placeholders.parse_intervals(vary)
     placeholders.check_use(intervals, [*request.samplers, *request.strategies], "1..20:log")
     trials = parse_number("trials", TRIALS if trials is None else trials, 1, MAX_TRIALS)
-    rehearse = workers != 1
-    plan_of = partial(comparison_plan, out, **request.selection)
-    plain = plan_of(samplers=request.baselines, strategies="one-plus-one", rehearse=rehearse)
+    rehearse = terms.workers != 1
+    plain = terms.plan(samplers=request.baselines, strategies="one-plus-one")
     train = _training_instances(train, plain)
     # A sampler's own placeholders can lead its code anywhere, so each value is rehearsed.
     varies_code = rehearse and bool(placeholders.found_in(*request.samplers))
-    plan_of = partial(plan_of, protocol=plain.settings.protocol, rehearse=varies_code)
+    plan_of = partial(terms.plan, protocol=plain.settings.protocol, rehearse=varies_code)
     train_plan_of = partial(plan_of, instances=train)
     contenders = _contenders(request, plain)
     if fixed := [each for each in request.samplers if not placeholders.found_in(each)]:
@@ -100,30 +105,27 @@ def tune(
         for space in spaces
         for each in space.contenders
     ]
-    if dry_run:
-        folder = None if out is None else request.folder
-        return _forecast(entries, trials, train, folder, workers, overwrite)
+    if terms.dry_run:
+        return _forecast(entries, trials, train, terms)
     import_optuna()
 
     from ioh_mutations.campaign.runner import open_executor
 
-    with open_executor(workers, scheduler) as executor:
+    with open_executor(terms.workers, terms.scheduler) as executor:
         # This claims the folder, and refuses one with other settings or code, before any trial.
-        with open_writer(request.folder, _together(entries).manifest, overwrite) as writer:
+        with open_writer(folder, _together(entries).manifest, terms.overwrite) as writer:
             for note in writer.inventory.notes:
                 notify(f"Warning: {note}")
-            scorer = training.Training(request.folder / training.FOLDER, executor, measure)
+            scorer = training.Training(folder / training.FOLDER, executor, terms.measure)
             try:
                 for space in spaces:
                     search = Search(space, train_plan_of, scorer, plain.settings.seed)
                     ours = [entry for entry in entries if entry.space is space]
-                    _search(search, ours, trials, plan_of, progress)
+                    _search(search, ours, trials, plan_of, terms.progress)
             except (KeyboardInterrupt, OSError) as error:
-                error.__notes__ = [f"The trials are in {request.folder}. The same command resumes."]
+                error.__notes__ = [f"The trials are in {folder}. The same command resumes."]
                 raise
-        return judge_entries(
-            entries, request.folder, executor, measure, margin, outputs, progress, overwrite
-        )
+        return judge_entries(entries, terms, executor)
 
 
 def _training_instances(train: Any, plan: Plan) -> tuple[int, ...]:
@@ -177,13 +179,13 @@ def _search(
     """Fills in the entries of one space."""
     space = search.space
     if progress:
-        notify(f"Searching {_ranges(space)} in {space.label}. The first use also compiles.")
+        notify(f"Searching {_ranges(space)} in {space.label}.")
     for entry in entries:
         with progress_bar(f"Trials of {entry.contender.label}", trials, show=progress) as advance:
             for trial in search.trials(entry.contender, trials):
                 entry.trials.append(trial)
                 advance()
-        if all(trial.state != "complete" for trial in entry.trials):
+        if entry.mostly_failed:
             return
     finalists = search.finalists([entry.trials for entry in entries])
     with progress_bar("Final", len(finalists) * len(entries), show=progress) as advance:
@@ -197,22 +199,20 @@ def _forecast(
     entries: Sequence[Entrant],
     trials: int,
     train: tuple[int, ...],
-    folder: Path | None,
-    workers: int | None,
-    overwrite: bool,
+    terms: Terms,
 ) -> str:
-    from ioh_mutations.campaign.forecast import estimate, forecast_together
+    from ioh_mutations.campaign.forecast import estimate
 
-    untuned = [placed(entry, entry.untuned, entries, folder or Path()) for entry in entries]
-    parts = [(plan, place if folder else None) for plan, place in untuned]
+    contest = untuned_contest(entries, terms)
+    plans = [entry.untuned for entry in entries]
     rounds = trials + most_finalists(len(entries[0].space.contenders))
     # All the trials as one plan, and the tuned algorithms as if they cost what the untuned do.
     searches = [
-        replace(plan, instances=train, repetitions=rounds * plan.repetitions) for plan, _ in parts
+        replace(plan, instances=train, repetitions=rounds * plan.repetitions) for plan in plans
     ]
-    more = estimate([(plan, None) for plan in (*searches, *(plan for plan, _ in parts))], workers)
+    more = estimate([(plan, None) for plan in (*searches, *plans)], terms.workers)
     lines = [
-        forecast_together(parts, workers, None, overwrite),
+        contest.forecast(),
         "That is for the untuned algorithms. Tuning adds:",
         *dict.fromkeys(f"Ranges:      {_ranges(e.space)} in {e.space.label}" for e in entries),
         f"Trials:      {trials:,} a sampler and strategy, on instances {spell_ranges(train)}",

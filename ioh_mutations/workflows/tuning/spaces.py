@@ -17,6 +17,7 @@ from ioh_mutations.runtime.frame import STANDARD_WIDTH, Frame
 from ioh_mutations.samplers.modifiers import Scaled
 from ioh_mutations.text import names, placeholders
 from ioh_mutations.text.placeholders import Interval
+from ioh_mutations.workflows.tuning.whole_numbers import annotated_whole, refuses_fractions
 
 Values = Mapping[str, float]
 SCALE = "scale"
@@ -102,14 +103,19 @@ def given_space(
         plans = [plan_of(**space.algorithm(each, values)) for each in space.contenders]
         return plans[0]
 
+    declared = annotated_whole(template, *(each.sampler for each in contenders))
     # Whole numbers first, since some arguments take no others.
     trying = {
-        name: replace(interval, whole=interval.low % 1 == interval.high % 1 == 0)
+        name: _whole(name, interval)
+        if name in declared
+        else replace(interval, whole=interval.low % 1 == interval.high % 1 == 0)
         for name, interval in space.intervals.items()
     }
     start, plan = _first_that_works(trying, plan_at)
     found = {
-        name: replace(interval, whole=interval.whole and _needs_whole(name, start, plan_at))
+        name: replace(interval, whole=False)
+        if interval.whole and name not in declared and not refuses_fractions(name, start, plan_at)
+        else interval
         for name, interval in trying.items()
     }
     usual = {name: interval.middle for name, interval in found.items()}
@@ -194,12 +200,11 @@ def _first_that_works(
     raise refusals[0]
 
 
-def _needs_whole(name: str, start: Values, plan_at: Callable[[Values], Plan]) -> bool:
-    for step in (0.5, -0.5):
-        with suppress(InputError):
-            plan_at({**start, name: start[name] + step})
-            return False
-    return True
+def _whole(name: str, interval: Interval) -> Interval:
+    low, high = math.ceil(interval.low), math.floor(interval.high)
+    if low >= high:
+        raise InputError(f"{name} takes whole numbers, and {interval} holds too few. Widen it.")
+    return replace(interval, low=low, high=high, whole=True)
 
 
 def _usual_values(space: Space, plan: Plan) -> dict[str, float]:

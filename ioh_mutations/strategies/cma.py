@@ -211,12 +211,14 @@ class CMAES(Solver):
         population, restarts = self.population(n), self.setting("restarts")
         weights, mu_eff, c_1, c_mu = self._rates(n)
         negative = self._negative_weights(n) if self.active else np.empty(0)
+        rank_mu, rank_one, rank_minus = c_mu * weights, [c_1], c_mu * negative
+        term_rates = np.concatenate((rank_mu, rank_one, rank_minus))
         c_sigma = (mu_eff + 2) / (n + mu_eff + 5)
         least_sigma, greatest_sigma = self._sigma_limits(frame)
         converges = restarts in ("converged", "bipop")
         return CmaConstants(
             weights=lane_array(len(weights), fill=weights),
-            negative_weights=lane_array(len(negative), fill=negative),
+            term_rates=lane_array(len(term_rates), fill=term_rates),
             weight_sum=1 + float(negative.sum()),
             mu_eff=mu_eff,
             c_sigma=c_sigma,
@@ -224,6 +226,7 @@ class CMAES(Solver):
             c_c=(4 + mu_eff / n) / (n + 4 + 2 * mu_eff / n),
             c_1=c_1,
             c_mu=c_mu,
+            active=self.active,
             elitist=self.elitist,
             pairwise=self.pairwise,
             separable=self.separable,
@@ -237,9 +240,14 @@ class CMAES(Solver):
         )
 
     def state(self, n: int) -> CmaState:
-        noisy = self.noisy and not self.elitist
         return new_state(
-            n, self.population(n), self._parents(n), self.active, self.separable, noisy
+            n,
+            self.population(n),
+            self._parents(n),
+            active=self.active,
+            separable=self.separable,
+            elitist=self.elitist,
+            noisy=self.noisy,
         )
 
     def initial(self, start: Start) -> dict[str, Any]:
@@ -249,8 +257,7 @@ class CMAES(Solver):
             **dict.fromkeys(("x0", "m"), start.x0),
             **dict.fromkeys(("sigma0", "sigma"), self.sigma0),
             **matrices,
-            "D": 1.0,
-            "fade": 1.0,
+            **dict.fromkeys(("D", "fade"), 1.0),
             "parents_f": math.inf,
             "rho": start.rho or 1.0,
             "longest_age": (self.restart_every or math.inf) / self.population(n),

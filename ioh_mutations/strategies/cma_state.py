@@ -9,14 +9,16 @@ from ioh_mutations.strategies.convergence import Criteria, Watch, new_history
 
 class CmaConstants(NamedTuple):
     weights: LaneArray  # [μ]
-    negative_weights: LaneArray  # [λ − μ] for the active update, the worst point's last; or empty
-    weight_sum: float  # of both
+    # Of the outer products in eq. 47: μ of rank μ, the rank-one term, and λ − μ if it is active.
+    term_rates: LaneArray
+    weight_sum: float  # with the negative weights
     mu_eff: float
     c_sigma: float
     d_sigma: float
     c_c: float
     c_1: float
     c_mu: float
+    active: bool
     elitist: bool
     pairwise: bool
     separable: bool
@@ -54,26 +56,41 @@ class CmaState(NamedTuple):
     watch: Any
     history: LaneArray  # of the criteria under noise, or empty
     # The rest is room to work in.
-    pool: LaneArray  # [λ + μ, n]: the offspring, then the old parents
+    y: LaneArray  # [λ, n], the offspring's steps
+    order: LaneArray  # [λ + μ], the indices by rank
+    z_w: LaneArray  # [n], D⁻¹Bᵀy_w
+    whitened: LaneArray  # [n], C^(−½)y_w
+    terms: LaneArray  # [n, terms], a column for each of `term_rates`
+    weighted: LaneArray  # [terms], a row of `terms` times their rates
+    eigenvalues: LaneArray  # [n]
+    eigenvectors: LaneArray  # [n, n], one in each row
+    work: LaneArray  # [3, n], for `eigh`
+    paired_f: LaneArray  # [λ] under pairwise selection: the values, with the losers' infinite
+    pool: LaneArray  # [λ + μ, n] under elitism: the offspring, then the old parents
     pool_f: LaneArray  # [λ + μ]
-    order: LaneArray  # [λ + μ]
-    directions: LaneArray  # [λ, n] for the active update: each step, at the length √n under C
-    y: LaneArray  # [n, columns]: the parents' steps, p_c, then the worst points' directions
-    rated: LaneArray  # [columns], a row of y times the learning rates
-    vectors: LaneArray  # [n, n]
-    work: LaneArray  # [4, n]
+    to_root_n: LaneArray  # [λ] for the active update: what scales a step to the length √n under C
 
 
 def new_state(
-    n: int, population: int, mu: int, active: bool, separable: bool, noisy: bool
+    n: int, population: int, mu: int, *, active: bool, separable: bool, elitist: bool, noisy: bool
 ) -> CmaState:
-    pool, columns = population + mu, (population if active else mu) + 1
-    square = (0, 0) if separable else (n, n)
-    shapes = dict.fromkeys(("x0", "m", "p_sigma", "p_c", "D", "y_w"), (n,)) | {
-        "C": (1, n) if separable else square, "B": square, "vectors": square,
-        "parents": (mu, n), "parents_f": (mu,), "y": (n, columns), "rated": (columns,),
-        "pool": (pool, n), "pool_f": (pool,), "order": (pool,), "work": (WORK_ROWS + 1, n),
-        "directions": (population if active else 0, n),
-    }  # fmt: skip
+    terms, pool = (population if active else mu) + 1, population + mu if elitist else 0
+    vectors = "x0", "m", "p_sigma", "p_c", "D", "y_w", "z_w", "whitened", "eigenvalues"
+    shapes: dict[str, tuple[int, ...]] = {
+        **dict.fromkeys(vectors, (n,)),
+        **dict.fromkeys(("B", "eigenvectors"), (0, 0) if separable else (n, n)),
+        **dict.fromkeys(("paired_f", "to_root_n"), (population,)),
+        "C": (1 if separable else n, n),
+        "parents": (mu, n),
+        "parents_f": (mu,),
+        "y": (population, n),
+        "order": (population + mu,),
+        "terms": (n, terms),
+        "weighted": (terms,),
+        "work": (WORK_ROWS, n),
+        "pool": (pool, n),
+        "pool_f": (pool,),
+    }
     arrays = {name: lane_array(*shapes.get(name, (1,))) for name in CmaState._fields}
-    return CmaState(**arrays | {"watch": lane_record(Watch), "history": new_history(noisy)})
+    history = new_history(noisy and not elitist)
+    return CmaState(**arrays | {"watch": lane_record(Watch), "history": history})

@@ -4,8 +4,8 @@ import math
 
 from ioh_mutations.numerics.arrays import LaneArray, pick
 from ioh_mutations.numerics.elementary import exp
-from ioh_mutations.numerics.jit import helper
-from ioh_mutations.numerics.lanes import Lanes, Mask, splat, sqrt, where
+from ioh_mutations.numerics.jit import helper, inline
+from ioh_mutations.numerics.lanes import Lanes, Mask, multiply_add, splat, sqrt, where
 from ioh_mutations.numerics.linear import argsort, dot
 from ioh_mutations.strategies.cma_state import CmaConstants, CmaState
 
@@ -13,49 +13,89 @@ _TWO_POINT_RATE = 0.3
 
 
 @helper
-def drop_losers_of_pairs(s: CmaState, population: int) -> None:
-    """Pairwise selection: of offspring 1 and 2, 3 and 4, … only the better can be a parent."""
-    for k in range(0, population - 1, 2):
-        first_wins = s.pool_f[k] <= s.pool_f[k + 1]
-        s.pool_f[k] = where(first_wins, s.pool_f[k], math.inf)
-        s.pool_f[k + 1] = where(first_wins, math.inf, s.pool_f[k + 1])
+def winners_of_pairs(s: CmaState, f: LaneArray) -> LaneArray:
+    """Pairwise selection: of offspring 1 and 2, 3 and 4, … only the better keeps its value."""
+    s.paired_f[len(f) - 1] = f[len(f) - 1]  # which has no partner if λ is odd
+    for k in range(0, len(f) - 1, 2):
+        first_wins = f[k] <= f[k + 1]
+        s.paired_f[k] = where(first_wins, f[k], math.inf)
+        s.paired_f[k + 1] = where(first_wins, math.inf, f[k + 1])
+    return s.paired_f
+
+
+@inline
+def with_old_parents(s: CmaState, x: LaneArray, f: LaneArray) -> tuple[LaneArray, LaneArray]:
+    """Elitism: the parents compete too. They come last, and so lose ties."""
+    population, n = x.shape
+    for k in range(population):
+        s.pool_f[k] = f[k]
+        for i in range(n):
+            s.pool[k, i] = x[k, i]
+    for k in range(len(s.parents)):
+        s.pool_f[population + k] = s.parents_f[k]
+        for i in range(n):
+            s.pool[population + k, i] = s.parents[k, i]
+    return s.pool, s.pool_f
 
 
 @helper
 def note_lengths(s: CmaState, z: LaneArray) -> None:
-    """Active update, eq. 46: ‖C^(−½)y‖ is ‖z‖. `pool_f` holds √n over it until `tell`."""
+    """Active update, eq. 46: ‖C^(−½)y‖ is ‖z‖, which only `ask` knows."""
     n = len(s.m)
     for k in range(len(z)):
         square = dot(z[k], z[k], n)
-        s.pool_f[k] = where((square > 1e-200) & (square < 1e200), sqrt(n / square), 0.0)
+        s.to_root_n[k] = where((square > 1e-200) & (square < 1e200), sqrt(n / square), 0.0)
 
 
 @helper
-def note_directions(s: CmaState, steps: LaneArray) -> None:
-    """At one length, a very long step takes no more out of C than any other."""
-    for k in range(len(steps)):
-        for i in range(len(s.m)):
-            s.directions[k, i] = where(s.pool_f[k] > 0.0, s.pool_f[k] * steps[k, i], 0.0)
+def add_worst_terms(c: CmaConstants, s: CmaState, f: LaneArray) -> None:
+    """Active update: the steps of the λ − μ worst offspring are the negative terms.
 
-
-@helper
-def take_worst(c: CmaConstants, s: CmaState, f: LaneArray) -> None:
-    """Active update: the directions of the λ − μ worst offspring become the last columns of y."""
+    At one length, a very long step takes no more out of C than any other.
+    """
     if c.elitist or c.pairwise:  # then `order` is not that of the offspring
         argsort(f, len(f), s.order)
     for rank in range(len(s.parents), len(f)):
+        index = s.order[rank]
+        factor = pick(s.to_root_n, index)
         for i in range(len(s.m)):
-            s.y[i, rank + 1] = pick(s.directions, s.order[rank], i)
+            s.terms[i, rank + 1] = where(factor > 0.0, factor * pick(s.y, index, i), 0.0)
+
+
+@inline
+def diagonal_steps(s: CmaState, z: LaneArray) -> None:
+    """Separable variant: B is I, so y = Dz."""
+    for k in range(len(z)):
+        for i in range(len(s.m)):
+            s.y[k, i] = z[k, i] * s.D[i]
+
+
+@inline
+def diagonal_step_as_z(s: CmaState) -> LaneArray:
+    """Separable variant: D⁻¹y_w, which is also C^(−½)y_w."""
+    for i in range(len(s.m)):
+        s.z_w[i] = s.y_w[i] / s.D[i]
+    return s.z_w
+
+
+@inline
+def adapt_variances(c: CmaConstants, s: CmaState, decay: Lanes) -> None:
+    """Separable variant: the diagonal of eq. 47."""
+    count, variances = len(c.term_rates), s.C[0]
+    for i in range(len(s.m)):
+        for k in range(count):
+            s.weighted[k] = c.term_rates[k] * s.terms[i, k]
+        variances[i] = multiply_add(decay, variances[i], dot(s.weighted, s.terms[i], count))
 
 
 @helper
 def take_roots(s: CmaState, due: Mask) -> Mask:
     """Separable variant: D = √C. Returns the lanes where that failed, which keep their D."""
-    sound = due
+    sound, variances = due, s.C[0]
     for i in range(len(s.D)):
-        sound &= (s.C[0, i] > 0.0) & (s.C[0, i] < 1e300)
+        sound &= (variances[i] > 0.0) & (variances[i] < 1e300)
     for i in range(len(s.D)):
-        s.D[i] = where(sound, sqrt(s.C[0, i]), s.D[i])
+        s.D[i] = where(sound, sqrt(variances[i]), s.D[i])
     return due & ~sound
 
 

@@ -105,13 +105,19 @@ def _stagnates_by_ranks(c: Criteria, w: Any, history: LaneArray, value: Lanes, f
 
 
 @inline
+def flat_generations(w: Any, value: Lanes, age: Lanes, tolerance: float) -> Lanes:
+    """Note the `value` of generation `age`, and give for how long it has stayed where it is."""
+    level = (age > 1.0) & (fabs(value - w.flat_f) < tolerance)
+    w.flat_f, w.flat_since = where(level, w.flat_f, value), where(level, w.flat_since, age)
+    return age - w.flat_since
+
+
+@inline
 def _reason(c: Criteria, w: Any, value: Lanes, longest_step: Lanes, stagnant: Mask) -> Lanes:
-    level = (w.age > 1.0) & (fabs(value - w.flat_f) < _FLAT_TOLERANCE)
-    w.flat_f, w.flat_since = where(level, w.flat_f, value), where(level, w.flat_since, w.age)
     reason = where(stagnant, STAGNATION, 0.0)
     reason = where(longest_step > c.large_step, LARGE_STEP, reason)
     reason = where(longest_step < c.small_step, SMALL_STEP, reason)
-    return where(w.age - w.flat_since >= c.flat_age, FLAT, reason)
+    return where(flat_generations(w, value, w.age, _FLAT_TOLERANCE) >= c.flat_age, FLAT, reason)
 
 
 @inline

@@ -25,6 +25,7 @@ _HOMES = {
     "sampler": "samplers",
     "sweep": "workflows.sweeps",
     "tune": "workflows.tuning",
+    "verify": "workflows.verification",
 }
 _MODULES = ("problems", "samplers")
 
@@ -36,7 +37,10 @@ if not TYPE_CHECKING:
         if name in _MODULES:
             return import_module(f"{__name__}.{name}")
         if name in _HOMES:
-            return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+            found = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+            if _HOMES[name].startswith("workflows."):
+                found = import_module(f"{__name__}.workflows.recording").recorded(found)
+            return globals().setdefault(name, found)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -40,6 +40,7 @@ PARAMETERS = {
     "sweep": "sampler out; vary baselines measure margin workers scheduler outputs progress",
     "tune": "sampler out; vary trials train baselines measure margin workers scheduler outputs "
     "progress",
+    "verify": "folder; runs all seed workers progress",
     "problems.custom": "function n; optimum x0 bounds name instance",
     "problems.quadratic": "n condition instance;",
     "problems.rastrigin": "n rotated instance;",
@@ -61,6 +62,7 @@ FLAGS = {
     "inspect": "out dims",
     "merge": "out",
     "reproduce": "out quick only samplers campaign seed workers",
+    "verify": "runs all seed workers",
     "status": "",
     "list": "",
 }

@@ -78,6 +78,8 @@ class Batch:
     settings: Settings
     runs: list[RunKey]
     seconds_per_run: float  # a rough estimate
+    stand_ins: dict[tuple[str, Any], int] = field(default_factory=dict)  # as in `Manifest`
+    common_seeds: bool = False
     attempt: int = 1
     reported: set[int] = field(default_factory=set)  # the indexes of runs that have a result
 
@@ -87,7 +89,12 @@ class Batch:
         return strategy, run.sampler, function, self.dimension, run.instance, run.repetition
 
     def seed(self, run: RunKey) -> int:
-        return run_seed(self.settings.seed, *self.identity(run), self.family.content.suite)
+        identity: list[Any] = list(self.identity(run))
+        for place, kind in enumerate(("strategy", "sampler", "function")):
+            identity[place] = self.stand_ins.get((kind, identity[place]), identity[place])
+        if self.common_seeds:
+            identity[:2] = 0, 0
+        return run_seed(self.settings.seed, *identity, suite=self.family.content.suite)
 
     def users_code(self, run: RunKey) -> set[usercode.Code]:
         """The user's own code that takes part in the run."""

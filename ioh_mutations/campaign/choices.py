@@ -9,6 +9,7 @@ from typing import Any
 from ioh_mutations.errors import InputError, unknown
 from ioh_mutations.limits import MAX_CAMPAIGN_FILE_BYTES
 from ioh_mutations.problems.suites import SUITES
+from ioh_mutations.store import history
 from ioh_mutations.store.settings import DECLARATIONS, Settings
 from ioh_mutations.text.decoding import read_text
 from ioh_mutations.text.ranges import spell_ranges
@@ -84,6 +85,7 @@ def read_campaign_file(file: Path) -> dict[str, Any]:
             f"{MAX_CAMPAIGN_FILE_BYTES:,} bytes."
         )
     text = read_text(file).replace("\xa0", " ")  # no-break spaces come with text from web pages
+    history.attach(file, text)
     try:
         content = tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import chdir, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import product
 from pathlib import Path
@@ -16,8 +16,8 @@ from ioh_mutations.campaign.choices import choose
 from ioh_mutations.errors import InputError
 from ioh_mutations.problems.families import OWN_SUITE
 from ioh_mutations.problems.suites import SUITES
-from ioh_mutations.store.manifest import Grid, Manifest
-from ioh_mutations.store.reader import settings_of
+from ioh_mutations.store.manifest import Grid, Manifest, StandIns, is_library
+from ioh_mutations.store.reader import Store, settings_of
 from ioh_mutations.store.settings import Settings
 from ioh_mutations.text import names
 from ioh_mutations.text.ranges import parse_number, parse_ranges
@@ -39,6 +39,10 @@ class Plan:
     instances: tuple[int, ...]
     repetitions: int
     settings: Settings
+    common_seeds: bool = False  # all algorithms meet the same seeds, as users' own always do
+    begun: Manifest | None = field(default=None, compare=False)  # of the folder that it continues
+    # The ids of the user's functions, in the order given. A part of a plan keeps the whole list.
+    own_functions: tuple[int, ...] = ()
 
     def sampler_names(self, strategy: Strategy) -> list[str]:
         """What the strategy is paired with. One that owns its distribution runs once, with ""."""
@@ -56,7 +60,7 @@ class Plan:
 
     @cached_property
     def manifest(self) -> Manifest:
-        return Manifest(
+        manifest = Manifest(
             self.settings,
             (self.grid,),
             {sampler.name: sampler.fingerprint for sampler in self.samplers},
@@ -72,7 +76,28 @@ class Plan:
                 for n in self.dimensions
                 if (revision := strategy.revision(n))
             },
+            common_seeds=self.common_seeds,
+            is_plan=True,
         )
+        manifest = replace(manifest, stand_ins=self._stand_ins(manifest))
+        return manifest.in_terms_of(self.begun) if self.begun else manifest
+
+    def _stand_ins(self, manifest: Manifest) -> StandIns:
+        """All users' strategies and samplers share their seeds, which comparisons pair by problem.
+
+        Their functions must not, since the runs on two functions count as independent.
+        """
+        found: StandIns = {
+            (kind, name): 0
+            for kind, marks in (("strategy", manifest.strategies), ("sampler", manifest.samplers))
+            for name, mark in marks.items()
+            if mark and not is_library(mark)
+        }
+        own = [family.id for family in self.families if family.fingerprint]
+        for place, number in enumerate(dict.fromkeys([*self.own_functions, *own]), 1):
+            if number in own:
+                found["function", number] = -place
+        return found
 
 
 def make_plan(
@@ -82,6 +107,7 @@ def make_plan(
     defaults: Mapping[str, Any] | None = None,
     folder: Path | str | None = None,
     rehearse: bool = False,
+    common_seeds: bool = False,
     **selection: Any,
 ) -> Plan:
     """The plan for a selection, whose keys are the flags' names. None means not given.
@@ -89,6 +115,7 @@ def make_plan(
     The selection overrides the file, the file the preset, and the preset `defaults`. Unless one is
     given, the protocol and the suite are those of the runs in `folder`. `rehearse` first tries the
     user's code in a worker, so that a hang or a crash is refused like any other fault.
+    `common_seeds` gives every strategy and sampler the same seeds, whatever its name.
     """
     path = None if file is None else Path(file).expanduser()
     begun = None if folder is None else settings_of(folder)
@@ -122,6 +149,9 @@ def make_plan(
         instances,
         repetitions,
         settings,
+        common_seeds,
+        Store.open(folder).manifest if folder is not None and begun else None,
+        tuple(family.id for family in families if family.fingerprint),
     )
     _check_ids(plan.families)
     _check_size(plan.grid.size)

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import replace
 from itertools import count, product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ from ioh_mutations import problems
 from ioh_mutations.campaign import costs, memory
 from ioh_mutations.campaign.batches import Batch, RunKey, run_batch
 from ioh_mutations.campaign.executors import Ended, Executor, Yielded, local_executor
+from ioh_mutations.campaign.keeping import keep_code
 from ioh_mutations.campaign.plan import Plan
 from ioh_mutations.campaign.retries import Retries
 from ioh_mutations.campaign.schedule import Schedule, Shard
@@ -22,6 +24,7 @@ from ioh_mutations.errors import InputError
 from ioh_mutations.runtime import engines
 from ioh_mutations.runtime.external.interface import ExternalStrategy
 from ioh_mutations.runtime.jobs import Failure, Outcome
+from ioh_mutations.store.ledger import Ledger
 from ioh_mutations.store.reader import FailedRun
 from ioh_mutations.store.writer import Inventory, Writer, open_writer
 from ioh_mutations.tables import IDENTITY, RUNS
@@ -76,12 +79,14 @@ def run_plan(
     progress: bool = True,
     overwrite: bool = False,
     afterwards: Callable[[Path], object] | None = None,
+    only: pl.DataFrame | None = None,
 ) -> Summary:
     """Make the plan's runs that the store in `out` lacks.
 
     `scheduler` is a Dask address or client. An `executor` from `open_executor` stands in for it
     and for `workers`, and stays open. `afterwards(out)` is called if the store holds any run, while
     the folder is still locked.
+    `only` lists the runs to make, for a scratch folder that keeps no code.
     """
     out, part = Path(out).expanduser(), Shard.parse(shard)
     if executor and (workers is not None or scheduler is not None):
@@ -95,14 +100,24 @@ def run_plan(
         release = used.cancel if executor else used.close
         for note in writer.inventory.notes:
             notify(f"Warning: {note}")
+        plan = replace(plan, begun=writer.inventory.manifest)  # the folder's seeds
         finished = writer.inventory.ledger.finished[plan.grid]
-        schedule = Schedule(plan, finished.copy(), part)
+        passed_over = finished.copy()
+        if only is None:
+            for sentence in keep_code(plan, writer.inventory.plan, out):
+                if progress:
+                    notify(sentence)
+        else:
+            (wanted := Ledger([plan.grid])).add(only)
+            passed_over |= ~wanted.finished[plan.grid]
+        schedule = Schedule(plan, passed_over, part)
         most = _fit_to_memory(used, schedule) if schedule.runs else 0
         collector = _Collector(writer)
         try:
             if schedule.runs:
                 if progress:
-                    stored = f", {schedule.skipped:,} stored already" if schedule.skipped else ""
+                    stored = f", {schedule.skipped:,} stored already"
+                    stored = stored if schedule.skipped and only is None else ""
                     notify(f"Runs to do: {schedule.runs:,}{stored}. The first use also compiles.")
                 if used.local:
                     _warm_up(plan)

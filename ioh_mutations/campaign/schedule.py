@@ -70,6 +70,7 @@ class Schedule:
         self.strategies = {each.name: PickledOnce(each) for each in plan.strategies}
         self.samplers = {each.name: PickledOnce(each) for each in plan.samplers}
         self.families = {each.id: PickledOnce(each) for each in plan.families}
+        self._stand_ins = plan.manifest.stand_ins
         self.runs = self.skipped = 0
         self.seconds = 0.0  # on one core
         self.memory, self.largest = 0.0, ""  # the most bytes that a worker needs, and for what
@@ -134,4 +135,6 @@ class Schedule:
             plan.settings,
             runs,
             cell.seconds_per_run,
+            self._stand_ins,
+            plan.common_seeds,
         )

@@ -8,8 +8,8 @@ _FIRST_SUITES = ("BBOB", "ioh-mutations")  # whose ids alone tell their function
 
 def run_seed(
     seed: int,
-    strategy: str,
-    sampler: str,
+    strategy: str | int,
+    sampler: str | int,
     function: int,
     dimension: int,
     instance: int,
@@ -18,6 +18,7 @@ def run_seed(
 ) -> int:
     """128 bits from the campaign's seed and the run's identity, and from nothing else.
 
+    A number stands in for users' code, so that its path and name change no run.
     Stores and the shipped baselines rest on this definition: it must never change.
     """
     parts = [seed, strategy, sampler, function, dimension, instance, repetition]

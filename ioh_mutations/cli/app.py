@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from ioh_mutations import __version__
 from ioh_mutations.cli import (
@@ -25,11 +26,23 @@ from ioh_mutations.cli import (
     status,
     sweep,
     tune,
+    verify,
 )
 from ioh_mutations.errors import InputError
+from ioh_mutations.store import history
+from ioh_mutations.text.commands import command_line
 from ioh_mutations.text.safe import printable
 
+
+class _Commands(TyperGroup):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        line = command_line(["ioh-mutations", *args])
+        ctx.with_resource(history.command(lambda: line))  # for the folders that it writes
+        return super().parse_args(ctx, args)
+
+
 app = typer.Typer(
+    cls=_Commands,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -95,5 +108,6 @@ _register("sweep", sweep.command)
 _register("tune", tune.command)
 _register("inspect", inspect.command)
 _register("merge", merge.command)
+_register("verify", verify.command)
 _register("reproduce", reproduce.command)
 _register("list", listing.command)

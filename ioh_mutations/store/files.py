@@ -15,6 +15,7 @@ from ioh_mutations.tables import FORMAT_1, RUNS, completed
 MANIFEST = "campaign.json"
 FAILURES = "failures.jsonl"
 RUNS_FOLDER = "runs"
+RUN_LIST = "run-files.txt"
 LOCK = ".lock"
 UNFINISHED = ".unfinished"
 # A file of runs is named after its checksum. Parquet alone misses damage inside a column.
@@ -56,6 +57,19 @@ def write_manifest(folder: Path, manifest: Manifest) -> None:
 def run_files(folder: Path) -> list[Path]:
     """The store's files of runs, in a fixed order."""
     return sorted((folder / RUNS_FOLDER).glob(_RUN_FILES))
+
+
+def list_runs(folder: Path) -> None:
+    """Record which files of runs there are, so that one that comes or goes is noticed."""
+    write_whole(folder / RUN_LIST, "".join(f"{path.name}\n" for path in run_files(folder)).encode())
+
+
+def listed_runs(folder: Path) -> set[str] | None:
+    """None in formats 1 and 2, and while a command writes or after it was killed."""
+    try:
+        return set((folder / RUN_LIST).read_text("ascii", errors="replace").split())
+    except FileNotFoundError:
+        return None
 
 
 def write_runs(folder: Path, runs: pl.DataFrame, manifest: Manifest, quick: bool = False) -> Path:

@@ -3,12 +3,12 @@
 import json
 import os
 import platform
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from importlib.metadata import version
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -17,13 +17,23 @@ from ioh_mutations import __version__, limits
 from ioh_mutations.errors import InputError, whole_number
 from ioh_mutations.store.settings import Settings
 from ioh_mutations.text.ranges import parse_number, parse_ranges, spell_ranges
-from ioh_mutations.usercode import released_fingerprint
+from ioh_mutations.usercode import earlier_fingerprint
 
-FORMAT = 2
+FORMAT = 3
 _FINGERPRINTED = {"sampler": "samplers", "strategy": "strategies", "function": "functions"}
 _installed_version = cache(version)  # a look-up reads the disk, and a search makes many plans
 
 Revisions = dict[tuple[str, int], int]  # by strategy and dimension; revision 0 is left out
+# What stands in a run's seed for a user's strategy, sampler or function, by column and value.
+StandIns = dict[tuple[str, Any], int]
+
+
+class Piece(NamedTuple):
+    """A user's strategy, sampler or function."""
+
+    kind: str
+    name: str
+    fingerprint: str
 
 
 class NewerFormatError(InputError):
@@ -70,6 +80,23 @@ class Manifest:
     format: int = FORMAT  # a folder keeps the one that it was begun in
     revisions: Revisions = field(default_factory=dict)  # of all that is planned
     warnings: tuple[tuple[str, str, str], ...] = ()  # strategy, sampler, text
+    stand_ins: StandIns = field(default_factory=dict)  # formats 1 and 2 seed by names and ids
+    common_seeds: bool = False  # whether even built-in strategies and samplers share their seeds
+    is_plan: bool = field(default=False, compare=False)  # it has no runs yet, and so can adapt
+
+    def _marks(self) -> dict[tuple[str, Any], str]:
+        """Each fingerprint that is not empty, by column and value."""
+        found: dict[tuple[str, Any], str] = {
+            **{("strategy", name): mark for name, mark in self.strategies.items()},
+            **{("sampler", name): mark for name, mark in self.samplers.items()},
+            **{("function", number): mark for number, (_, mark) in self.functions.items()},
+        }
+        return {key: mark for key, mark in found.items() if mark}
+
+    def pieces(self) -> Iterator[Piece]:
+        for (kind, key), mark in self._marks().items():
+            if not is_library(mark):
+                yield Piece(kind, self.functions[key][0] if kind == "function" else key, mark)
 
     def plans(self, strategy: str, dimension: int) -> bool:
         return any(
@@ -97,16 +124,30 @@ class Manifest:
         }
 
     def in_terms_of(self, stored: "Manifest") -> "Manifest":
-        """With the fingerprints that version 0.1.0 left in `stored` for the same code."""
-        samplers = {
-            name: old if (old := released_fingerprint(mark)) == stored.samplers.get(name) else mark
-            for name, mark in self.samplers.items()
-        }
-        functions = dict(self.functions)
-        for number, (name, mark) in self.functions.items():
-            if stored.functions.get(number) == (name, released_fingerprint(mark)):
-                functions[number] = stored.functions[number]
-        return replace(self, samplers=samplers, functions=functions)
+        """A plan with the seeds of `stored`, and with its fingerprints for the same code."""
+        if not self.is_plan:
+            return self
+        known, marks, stand_ins = stored._marks(), self._marks(), {}
+        for key, mark in marks.items():
+            if known.get(key) in (earlier_fingerprint(mark, 1), earlier_fingerprint(mark, 2)):
+                marks[key] = known[key]
+            elif stored.format < 3:
+                marks[key] = earlier_fingerprint(mark, 2)
+            if key in stored.stand_ins:
+                stand_ins[key] = stored.stand_ins[key]
+        for key, number in self.stand_ins.items():
+            if key not in known and stored.format >= 3:
+                taken = {*stored.stand_ins.values(), *stand_ins.values()}
+                stand_ins[key] = min(number, min(taken, default=0) - 1) if number else 0
+        return replace(
+            self,
+            strategies={name: marks["strategy", name] for name in self.strategies},
+            samplers={name: marks.get(("sampler", name), "") for name in self.samplers},
+            functions={
+                k: (v[0], marks.get(("function", k), "")) for k, v in self.functions.items()
+            },
+            stand_ins=stand_ins,
+        )
 
     def differences(self, other: "Manifest") -> list[str]:
         """Why runs made under `other` cannot join ours; empty if they can."""
@@ -119,6 +160,11 @@ class Manifest:
         for kind, names in self.changed_code(other).items():
             found += [f"the code of the {kind} {name} has changed" for name in names]
         found += [f"the algorithm of {what} has changed" for what in self.revised(other)]
+        if self.common_seeds != other.common_seeds:
+            found.append("only one of the two gives all algorithms the same seeds")
+        for key in sorted(self._marks().keys() & other._marks().keys(), key=str):
+            if self.stand_ins.get(key) != other.stand_ins.get(key):
+                found.append(f"the {key[0]} {key[1]} has other seeds there")
         for number, (name, fingerprint) in other.functions.items():
             known_name, known_fingerprint = self.functions.get(number, (name, fingerprint))
             if known_name != name:
@@ -147,6 +193,8 @@ class Manifest:
             max(self.format, other.format),
             self.revisions | other.revisions,
             tuple(dict.fromkeys((*self.warnings, *other.warnings))),
+            self.stand_ins | other.stand_ins,
+            other.common_seeds,
         )
 
     def restricted(self, runs: pl.DataFrame) -> "Manifest":
@@ -155,7 +203,9 @@ class Manifest:
         for column, key in _FINGERPRINTED.items():
             present = set(runs[column].unique())
             kept[key] = {name: mark for name, mark in getattr(self, key).items() if name in present}
-        return replace(self, **kept)
+        left = replace(self, **kept)
+        marks = left._marks()
+        return replace(left, stand_ins={k: v for k, v in self.stand_ins.items() if k in marks})
 
     def without(self, names: dict[str, list[str]]) -> "Manifest":
         """With no runs planned for the samplers and strategies that `changed_code` named."""
@@ -196,8 +246,13 @@ class Manifest:
             "strategies": self.strategies,
             "functions": self.functions,
             "versions": self.versions,
-            **({"warnings": self.warnings} if self.warnings else {}),
         }
+        optional = {
+            "stand_ins": [(*key, number) for key, number in self.stand_ins.items()],
+            "common_seeds": self.common_seeds,
+            "warnings": self.warnings,
+        }
+        content |= {key: value for key, value in optional.items() if value}
         return json.dumps(content | written_revisions(self.revisions), indent=1) + "\n"
 
     @staticmethod
@@ -220,9 +275,16 @@ class Manifest:
                 whole_number("format", content["format"], 1, FORMAT),
                 read_revisions(content),
                 tuple((str(a), str(b), str(text)) for a, b, text in content.get("warnings", [])),
+                {(kind, key): int(number) for kind, key, number in content.get("stand_ins", [])},
+                bool(content.get("common_seeds")),
             )
         except (KeyError, TypeError, AttributeError, RecursionError) as error:
             raise ValueError(f"not a manifest: {error!r}") from None
+
+
+def is_library(fingerprint: str) -> bool:
+    """Whether it is a package's version, such as pycma's, and not the digest of users' code."""
+    return " " in fingerprint
 
 
 def differently_revised(ours: Revisions, theirs: Revisions) -> list[tuple[str, int]]:

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ioh_mutations.errors import InputError
+from ioh_mutations.store import history, kept_code
 from ioh_mutations.store.manifest import Manifest, version_changes
 from ioh_mutations.store.reader import Store
-from ioh_mutations.store.writer import open_writer
+from ioh_mutations.store.writer import open_writer, record_commands
 from ioh_mutations.text.progress import notify
 
 
@@ -20,6 +21,7 @@ def merge(folders: Sequence[Path], out: Path) -> int:
         for store in stores:
             if store.folder.samefile(out):
                 continue
+            kept_code.copy(store.folder, out, store.manifest)
             for runs in store.chunks():
                 new = runs.filter(~writer.inventory.ledger.has(runs))
                 if len(new):
@@ -27,6 +29,7 @@ def merge(folders: Sequence[Path], out: Path) -> int:
                     added += len(new)
             for path in store.damaged:
                 notify(f"Warning: {path} is damaged. Run that campaign again, and merge again.")
+        record_commands(out, [entry for store in stores for entry in history.read(store.folder)])
         writer.record_failures([run for store in stores for run in store.failures()])
         writer.finish()
     return added

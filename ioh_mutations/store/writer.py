@@ -9,7 +9,7 @@ from pathlib import Path
 import polars as pl
 
 from ioh_mutations.errors import InputError
-from ioh_mutations.store import files
+from ioh_mutations.store import files, history
 from ioh_mutations.store.ledger import Ledger
 from ioh_mutations.store.locks import locked
 from ioh_mutations.store.manifest import Manifest, NewerFormatError, version_changes
@@ -56,8 +56,9 @@ class Inventory:
             self.ledger.add(kept)
             present.append(kept.select(*ALGORITHM, "function").unique())
         self.damaged = store.damaged
-        if not present:
-            return  # no run is stored, so nothing binds the new plan
+        if not present:  # so no setting binds the new plan
+            self.manifest = replace(plan, format=max(store.manifest.format, 2))
+            return
         stored = store.manifest.restricted(pl.concat(present))
         if differences := stored.differences(plan):
             raise InputError(
@@ -85,6 +86,22 @@ def _cure(stored: Manifest, plan: Manifest) -> str:
         return f"Leave out --protocol to go on under {theirs}, or use another --out."
     if stored.settings == plan.settings and stored.revised(plan):
         return "The stored runs stay valid. Leave that strategy out here, or use another --out."
+    pythons = [
+        {used.get("python", "").rpartition(".")[0] for used in each.versions}
+        for each in (stored, plan)
+    ]
+    changed = any("the code of" in text for text in stored.differences(plan))
+    if (
+        stored.settings == plan.settings
+        and changed
+        and stored.format < 3
+        and pythons[0] - pythons[1]
+    ):
+        return (
+            f"It was begun on Python {min(pythons[0] - pythons[1])} by an earlier release, whose "
+            "fingerprints differ between Pythons. If the code is the same, go on with that Python. "
+            "Otherwise use another --out."
+        )
     if stored.settings == plan.settings and any(stored.changed_code(plan).values()):
         return "Add --overwrite to replace the runs of the old code, or use another --out."
     return "Use the same settings, or another --out."
@@ -172,11 +189,13 @@ def open_writer(folder: Path, plan: Manifest, overwrite: bool = False) -> Iterat
     with locked(folder / files.LOCK, refusal) as check_lock:
         inventory = Inventory(folder, plan, overwrite)
         try:
+            (folder / files.RUN_LIST).unlink(missing_ok=True)
             if inventory.outdated:
                 _remove_runs(folder, inventory.changed)
                 inventory.notes.append(f"Removed {inventory.outdated:,} runs of changed code.")
             files.write_manifest(folder, inventory.manifest)
             (folder / files.RUNS_FOLDER).mkdir(exist_ok=True)
+            record_commands(folder)
         except PermissionError as error:
             raise InputError(f"Cannot write to {folder}: {error.strerror}.") from None
         for path in (folder / files.RUNS_FOLDER).glob(f".*{files.UNFINISHED}"):
@@ -184,6 +203,15 @@ def open_writer(folder: Path, plan: Manifest, overwrite: bool = False) -> Iterat
         for path in inventory.damaged:
             path.replace(path.with_suffix(".damaged"))
         yield Writer(folder, inventory, check_lock)
+        if inventory.manifest.format >= 3:  # an earlier release would add runs and not list them
+            check_lock()
+            files.list_runs(folder)
+
+
+def record_commands(folder: Path, earlier: Sequence[str] = ()) -> None:
+    """Add the command in progress, after those of other folders that led to this one."""
+    if content := history.with_current([*earlier, *history.read(folder)]):
+        files.write_whole(folder / history.FILE, content)
 
 
 def _check_folder(folder: Path) -> None:

@@ -16,7 +16,7 @@ from ioh_mutations.runtime.protocols import checked_word
 from ioh_mutations.samplers.adapters import naming
 from ioh_mutations.samplers.parameters import bind
 from ioh_mutations.text import names
-from ioh_mutations.usercode.fingerprints import CodeWalk
+from ioh_mutations.usercode.walking import CodeWalk
 
 _OFFERED = ("draw", "rng", "budget")
 _SIZES = ("budget", "dim")  # what design tools such as LLaMEA give to a constructor
@@ -38,6 +38,10 @@ class _Parcel:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _opened, (self.token, usercode.dumps(self.thing))
+
+    def reduced_in_place(self) -> tuple[Any, ...]:
+        """For a snapshot, which has its own way with the user's code."""
+        return _Parcel, (self.thing,)
 
 
 def _opened(token: str, pickled: bytes) -> _Parcel:

@@ -12,7 +12,7 @@ from ioh_mutations.store.files import LOCK, contents, write_whole
 from ioh_mutations.store.locks import locked
 from ioh_mutations.studies.findings import Claim, Findings
 from ioh_mutations.text.decoding import read_text
-from ioh_mutations.usercode import released_fingerprint
+from ioh_mutations.usercode import earlier_fingerprint
 
 RECORD = "study.json"
 WORK = "work"
@@ -51,7 +51,7 @@ class Folder:
                 f"{self.path / RECORD} is damaged, or not a study's. Use another --out."
             ) from None
         for key, wanted in self.settings.items():
-            if stored[key] not in (wanted, _as_released(wanted)):
+            if stored[key] not in (wanted, _in_format(1, wanted), _in_format(2, wanted)):
                 raise InputError(
                     f"{self.path} holds results with other settings: {key} is {stored[key]!r} "
                     f"there and {wanted!r} here. Use the same settings, or another --out."
@@ -64,10 +64,10 @@ class Folder:
         write_whole(self.path / RECORD, (json.dumps(record, indent=1) + "\n").encode())
 
 
-def _as_released(setting: Any) -> Any:
+def _in_format(format: int, setting: Any) -> Any:
     """A list of texts may hold fingerprints."""
     if isinstance(setting, list):
-        return [released_fingerprint(each) if isinstance(each, str) else each for each in setting]
+        return [earlier_fingerprint(v, format) if isinstance(v, str) else v for v in setting]
     return setting
 
 

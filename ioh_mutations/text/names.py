@@ -108,7 +108,8 @@ def without_paths(name: str) -> str:
 
 def _start_of_path(text: str) -> int:
     """Where the path that ends `text` begins. It may hold spaces, commas and closed brackets."""
-    starts = [0]  # of the present item, in each bracket that is open
+    # Where the present item starts, in each bracket that is open. `tune` puts a word before a name.
+    starts = [len("tuned ") if text.startswith("tuned ") else 0]
     for mark in re.finditer(r"[(\[](?:\w+=)?|[)\]]|, (?:\w+=)?| / ", text):
         if mark[0][0] in "([":
             starts.append(mark.end())

@@ -2,19 +2,29 @@
 
 import contextlib
 import importlib
-import importlib.util
 import os
 import sys
 import traceback
+import weakref
 from collections.abc import Iterator
 from pathlib import Path
-from types import CodeType, ModuleType
-from typing import Any
+from types import CodeType, FunctionType, ModuleType
+from typing import Any, NamedTuple
 
 from ioh_mutations.errors import InputError, unknown
-from ioh_mutations.text.decoding import decode
-from ioh_mutations.usercode.fingerprints import imports, is_users, user_source
+from ioh_mutations.usercode.sources import Source
+from ioh_mutations.usercode.walking import imports, is_users, user_source
 from ioh_mutations.usercode.watching import Code, naming_hangs, watched_call
+
+
+class Origin(NamedTuple):
+    """How a class or function came from a file that was loaded."""
+
+    name: str
+    sources: list[Source]  # that file, and then the neighbours that it imported
+
+
+ORIGINS: "weakref.WeakKeyDictionary[Any, Origin]" = weakref.WeakKeyDictionary()
 
 
 def load(reference: str) -> Any:
@@ -26,7 +36,7 @@ def load(reference: str) -> Any:
         )
     # What the code prints must not end up in a CSV or JSON result.
     with contextlib.redirect_stdout(sys.stderr), naming_hangs():
-        read = _run_file if place.lower().endswith(".py") else _import
+        read = run_file if place.lower().endswith(".py") else _import
         found = watched_call(Code("file", place), read, place)
     for part in name.split("."):
         if not hasattr(found, part):
@@ -64,29 +74,29 @@ def _path(place: str) -> Path:
     return Path(place if os.path.lexists(place) else place.replace("\\", "/"))
 
 
-def _run_file(place: str) -> ModuleType:
+def run_file(place: str) -> ModuleType:
     try:
         path = _path(place).expanduser().resolve()
         if not path.is_file():
             raise InputError(f"There is no file {place} (looked for {path}).")
-        data = path.read_bytes()
+        sources = [Source.of(path)]
     except InputError:
         raise
     except (OSError, RuntimeError, ValueError) as error:
         raise InputError(f"Cannot read {place!r}: {error}.") from error
-    try:
-        source = importlib.util.decode_source(data) if b"\0" not in data else decode(data, place)
-    except (SyntaxError, UnicodeError):
-        source = decode(data, place)
+    source = sources[0].text()
     module = ModuleType("_ioh_mutations_user_file")
     module.__file__ = str(path)
-    with _beside(path.parent, module):
+    with _beside(path.parent, module, sources):
         try:
             code = compile(source, path, "exec", dont_inherit=True)
             exec(code, vars(module))
         except (Exception, SystemExit) as error:
             raise InputError(f"{place} failed as it was loaded: {describe(error)}") from error
     _refuse_namesakes(code, path)
+    for name, value in vars(module).items():
+        if isinstance(value, type | FunctionType) and value.__module__ == module.__name__:
+            ORIGINS.setdefault(value, Origin(name, sources))
     return module
 
 
@@ -105,10 +115,11 @@ def _refuse_namesakes(code: CodeType, path: Path) -> None:
 
 
 @contextlib.contextmanager
-def _beside(folder: Path, module: ModuleType) -> Iterator[None]:
+def _beside(folder: Path, module: ModuleType, sources: list[Source]) -> Iterator[None]:
     """Let a file import its neighbours, as a script can, and then forget it and them.
 
     Once out of `sys.modules`, they are pickled by value, and the next load sees their edits.
+    The neighbours are added to `sources`.
     """
     before, bytecode = set(sys.modules), sys.dont_write_bytecode
     sys.modules[module.__name__] = module  # dataclasses look their module up
@@ -127,6 +138,8 @@ def _beside(folder: Path, module: ModuleType) -> Iterator[None]:
             near = file.endswith(".py") and Path(file).with_suffix("").is_relative_to(top)
             if name == module.__name__ or (near and is_users(file)):
                 _stop_numba_caching(sys.modules.pop(name))
+                if name != module.__name__:
+                    sources.append(Source.of(Path(file)))
 
 
 def _stop_numba_caching(module: ModuleType) -> None:

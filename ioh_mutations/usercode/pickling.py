@@ -8,8 +8,8 @@ from typing import Any
 import cloudpickle
 
 from ioh_mutations.usercode.copies import loses_class
-from ioh_mutations.usercode.fingerprints import CodeWalk
 from ioh_mutations.usercode.generators import GLOBAL_GENERATORS, global_generator
+from ioh_mutations.usercode.walking import CodeWalk
 
 _CACHED_FUNCTION = type(functools.cache(print))
 
@@ -22,16 +22,16 @@ def dumps(thing: Any) -> bytes:
     try:
         for module in modules:
             cloudpickle.register_pickle_by_value(module)
-        return _Pickler(own).pickled(thing)
+        return Pickler(own).pickled(thing)
     except Exception:  # such as a lock among the globals: workers must then import the module
         pass
     finally:
         for module in modules:
             cloudpickle.unregister_pickle_by_value(module)
-    return _Pickler(set()).pickled(thing)
+    return Pickler(set()).pickled(thing)
 
 
-class _Pickler(cloudpickle.Pickler):
+class Pickler(cloudpickle.Pickler):
     """Knows the global generators, `cached_property` and `functools.cache`."""
 
     def __init__(self, by_value: set[str]) -> None:

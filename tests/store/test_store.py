@@ -137,7 +137,7 @@ def test_other_folders_are_refused_and_left_alone(tmp_path):
 
 def test_a_later_format_is_refused(folder):
     path = folder / files.MANIFEST
-    path.write_text(json.dumps(json.loads(path.read_bytes()) | {"format": 3}), encoding="utf-8")
+    path.write_text(json.dumps(json.loads(path.read_bytes()) | {"format": 4}), encoding="utf-8")
     for action in (run, Store.open):
         with pytest.raises(InputError, match="Upgrade"):
             action(folder)

@@ -197,7 +197,7 @@ def test_the_fingerprints_of_the_first_release_are_known(tmp_path, name):
     released = RELEASED.get(sys.version_info[:2]) or pytest.skip("not recorded for this Python")
     (tmp_path / "mine.py").write_text(ANNOTATED, encoding="utf-8")
     mark = usercode.fingerprint(usercode.load(f"{tmp_path / 'mine.py'}:{name}"))
-    assert usercode.released_fingerprint(mark) == released[name]
+    assert usercode.earlier_fingerprint(mark, 1) == released[name]
 
 
 @pytest.mark.parametrize(

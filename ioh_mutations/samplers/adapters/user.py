@@ -95,6 +95,11 @@ class UserSampler(NamedSampler):
             self._pickle = self.call(usercode.dumps, self.thing, doing="cannot be sent to workers")
         return {key: value for key, value in vars(self).items() if key != "thing"}
 
+    def reduced_in_place(self) -> tuple[Any, ...]:
+        """For a snapshot, which has its own way with the user's code."""
+        state = vars(self) | {"thing": self.thing, "_pickle": b"", "token": uuid.uuid4().hex}
+        return object.__new__, (UserSampler,), state
+
     @functools.cached_property
     def thing(self) -> Any:
         if original := _MADE_HERE.get(self.token):

@@ -112,7 +112,13 @@ def watched(family: Any) -> Any:
     if not family.fingerprint or getattr(family, "function", None) is None:
         return family
     code = usercode.Code("function", family.name)
-    return replace(family, function=functools.partial(usercode.watched_call, code, family.function))
+    own = {key: getattr(family, key) for key in ("function", "noise_free")}
+    under_watch = {
+        key: functools.partial(usercode.watched_call, code, function)
+        for key, function in own.items()
+        if function is not None
+    }
+    return replace(family, **under_watch)
 
 
 def run_batch(batch: Batch) -> Iterator[list[tuple[int, Outcome | Failure]]]:
@@ -129,8 +135,6 @@ def run_batch(batch: Batch) -> Iterator[list[tuple[int, Outcome | Failure]]]:
     run: Any = functools.partial(run_jobs, engine=settings.engine, early_stop=settings.early_stop)
     if isinstance(batch.strategy.content, ExternalStrategy):
         run = run_external_jobs
-        if batch.family.content.noise(batch.dimension).kind:
-            raise InputError("Only the built-in strategies run on bbob-noisy.")
     for result in run(
         batch.strategy.content,
         watched(batch.family.content),

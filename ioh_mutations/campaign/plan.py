@@ -78,6 +78,9 @@ class Plan:
             },
             common_seeds=self.common_seeds,
             is_plan=True,
+            warnings=tuple(
+                (*algorithm, text) for text in _flattery(self) for algorithm in self.grid.algorithms
+            ),
         )
         manifest = replace(manifest, stand_ins=self._stand_ins(manifest))
         return manifest.in_terms_of(self.begun) if self.begun else manifest
@@ -132,6 +135,7 @@ def make_plan(
     _check_size(math.prod((len(functions), len(dimensions), len(instances), repetitions)))
 
     from ioh_mutations import problems, samplers, strategies
+    from ioh_mutations.problems.probing import examined
 
     def look_up(key: str, find: Callable[[Any], Any]) -> list[Any]:
         # A path in a campaign file starts at that file, and its name stays as it is written.
@@ -159,6 +163,7 @@ def make_plan(
         from ioh_mutations.campaign import rehearsal
 
         rehearsal.rehearse(plan.samplers, plan.families, dimensions)
+    plan = replace(plan, families=tuple(examined(each, dimensions) for each in plan.families))
     parts: list[Strategy | Family] = [*plan.strategies, *plan.families]
     for part in parts:
         for dimension in dimensions:
@@ -183,10 +188,21 @@ def _check_on_boxes(plan: Plan) -> None:
                 check(objective)
 
 
+def _flattery(plan: Plan) -> list[str]:
+    return [
+        f"{family.name} is noisy: it answers differently at one point. Its runs are scored by "
+        "their best observed values, and a best observed value flatters, since it is the luckiest. "
+        "To score them by true values, give the function without its noise as noise_free."
+        for family in plan.families
+        if family.flatters
+    ]
+
+
 def doubts(plan: Plan) -> Iterator[str]:
     """What a plan does that its author may not expect."""
     from ioh_mutations.problems.objectives import of_ioh
 
+    yield from _flattery(plan)
     for strategy in plan.strategies:
         if passed_over := getattr(strategy, "own_settings", None):
             yield (

@@ -36,14 +36,16 @@ def rehearse(samplers: Sequence[Any], families: Sequence[Any], dimensions: Seque
 def _check(task: Any) -> Iterator[dict[watching.Code, float]]:
     import logging
 
+    from ioh_mutations.problems.probing import examined
     from ioh_mutations.samplers import trial_draw
 
     logging.disable()  # or each warning would come twice
     samplers, families, dimensions = task
     with suppress(InputError):
         for family in families:
+            known = examined(watched(family.content), dimensions)
             for dimension in dimensions:
-                watched(family.content).check(dimension)
+                known.check(dimension)
         for sampler in samplers:
             trial_draw(sampler.content, dimensions)
     yield watching.allowances

@@ -12,6 +12,7 @@ from ioh_mutations.runtime.external.running import run_external_jobs
 from ioh_mutations.runtime.jobs import Job
 from ioh_mutations.samplers import sampler
 from ioh_mutations.strategies import strategy
+from tests.campaign.helpers import run, stored
 
 HELD = np.random.default_rng()
 
@@ -39,8 +40,8 @@ def hill_climber(problem, draw):
 
 def outcomes(problem, name, seeds):
     jobs = [Job(sampler("gaussian"), 1, seed) for seed in seeds]
-    run = run_jobs if isinstance(name, str) else run_external_jobs
-    found = dict(run(strategy(name).under("controlled"), family(problem), 2, jobs, budget=150))
+    runner = run_jobs if isinstance(name, str) else run_external_jobs
+    found = dict(runner(strategy(name).under("controlled"), family(problem), 2, jobs, budget=150))
     return [found[k] for k in range(len(jobs))]
 
 
@@ -86,3 +87,32 @@ def test_the_strategy_sees_the_function_and_the_referee_its_noise_free_one(name)
 def test_a_faulty_noise_free_function_is_refused(noise_free, message):
     with pytest.raises(im.InputError, match=message):
         im.problems.custom(NOISY["numpy"], 2, optimum=0, noise_free=noise_free)
+
+
+SOURCE = """
+import numpy as np
+
+def Clean(x):
+    return x @ x
+
+def noisy(x):
+    return Clean(x) - abs(np.random.randn())
+"""
+
+
+def test_a_noisy_function_in_a_file_warns_unless_it_has_a_noise_free_one(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine.py").write_text(SOURCE, "utf-8")
+    chosen = {"strategies": "cma", "samplers": "gaussian", "dims": 2, "instances": 1, "budget": 300}
+    assert not run(tmp_path / "raw", problems="mine.py:noisy(optimum=0)", **chosen).failures
+    with pytest.warns(UserWarning, match="best observed value flatters"):
+        im.analyze("raw")
+    found = []
+    for folder, name in (("bare", "Clean"), ("full", "mine.py:Clean")):
+        problem = f"mine.py:noisy(optimum=0, x0=[3, 3], noise_free={name})"
+        run(tmp_path / folder, problems=problem, **chosen)
+        assert not im.load(folder).warnings
+        found.append(stored(tmp_path / folder).select("precision", "best_x").row(0))
+    precision, x = found[0]
+    assert found[0] == found[1]
+    assert precision == np.dot(x, x) > 0

@@ -104,6 +104,7 @@ def test_a_noisy_function_in_a_file_warns_unless_it_has_a_noise_free_one(tmp_pat
     monkeypatch.chdir(tmp_path)
     (tmp_path / "mine.py").write_text(SOURCE, "utf-8")
     chosen = {"strategies": "cma", "samplers": "gaussian", "dims": 2, "instances": 1, "budget": 300}
+    chosen["functions"] = None
     assert not run(tmp_path / "raw", problems="mine.py:noisy(optimum=0)", **chosen).failures
     with pytest.warns(UserWarning, match="best observed value flatters"):
         im.analyze("raw")

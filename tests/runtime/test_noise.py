@@ -84,3 +84,30 @@ def test_a_users_strategy_observes_noise_and_is_scored_without_it():
     assert found.precision == true - found.f_opt
     assert np.median(seen) == pytest.approx(true + 1000)
     assert len(set(seen)) > 100
+
+
+@pytest.mark.parametrize("name", ["cma", "pycma"])
+def test_a_sampler_that_learns_is_told_no_true_value(name):
+    told = []
+
+    class Listener:
+        def start(self, rng, n, *_):
+            self.rng, self.n = rng, n
+            return self
+
+        def draw(self, size):
+            return self.rng.standard_normal((size, self.n))
+
+        def feedback(self, evaluations, best):
+            told.append(best)
+
+        def update(self, z, f):
+            told.extend(f)
+
+    noisy, jobs = family(103, "bbob-noisy"), [Job(sampler(Listener()), 1, 0)]
+    runner = run_jobs if name == "cma" else run_external_jobs
+    ((_, found),) = runner(strategy(name).under("controlled"), noisy, 2, jobs, budget=120)
+    # This noise adds about 10, and the true values fall far below that.
+    assert found.precision < 0.1
+    assert np.isfinite(told).sum() > 100
+    assert min(told) > found.f_opt + 5

@@ -20,7 +20,6 @@ from numba.extending import (
     lower_builtin,
     make_attribute_wrapper,
     models,
-    overload,
     register_model,
 )
 from numpy.typing import DTypeLike, NDArray
@@ -96,9 +95,14 @@ def view_type(given: Any) -> Any:
 
 
 def _make(context: Any, builder: Any, of: _ViewType, data: Any, shape: list[Any]) -> Any:
-    made = cgutils.create_struct_proxy(of)(context, builder)
-    made.data, made.shape = data, cgutils.pack_array(builder, shape)
-    return made._getvalue()
+    made = builder.insert_value(context.get_value_type(of)(ir.Undefined), data, 0)
+    for axis, length in enumerate(shape):
+        made = builder.insert_value(made, length, [1, axis])
+    return made
+
+
+def _length(builder: Any, array: Any, axis: int = 0) -> Any:
+    return builder.extract_value(array, [1, axis])
 
 
 def _convert(context: Any, builder: Any, given: Any, value: Any) -> Any:
@@ -123,19 +127,19 @@ def view(_: Any, given: Any) -> Any:
 
 def _locate(context: Any, builder: Any, of: _ViewType, array: Any, given: Any, index: Any) -> Any:
     """The address of `array[index]`, and the shape of what lies there."""
-    proxy = cgutils.create_struct_proxy(of)(context, builder, value=array)
-    shape = [*cgutils.unpack_tuple(builder, proxy.shape), cgutils.intp_t(WIDTH)]
+    inner = [*(_length(builder, array, axis) for axis in range(1, of.ndim)), cgutils.intp_t(WIDTH)]
     if isinstance(given, types.BaseTuple):
         pairs = list(zip(cgutils.unpack_tuple(builder, index), given, strict=True))
     else:
         pairs = [(index, given)]
-    offset = cgutils.intp_t(0)
-    for axis, length in enumerate(shape):
+    offset = context.cast(builder, *pairs[0], types.intp)
+    for axis, length in enumerate(inner, 1):
         offset = builder.mul(offset, length, flags=["nsw"])
         if axis < len(pairs):
             step = context.cast(builder, *pairs[axis], types.intp)
             offset = builder.add(offset, step, flags=["nsw"])
-    return builder.gep(proxy.data, [offset], inbounds=True), shape[len(pairs) : -1]
+    data = builder.extract_value(array, 0)
+    return builder.gep(data, [offset], inbounds=True), inner[len(pairs) - 1 : -1]
 
 
 def _item_type(of: _ViewType, index: Any) -> Any:
@@ -184,12 +188,13 @@ for _index in (types.Integer, types.BaseTuple):
     lower_builtin(operator.setitem, _ViewType, _index, types.Any)(_set)
 
 
-@overload(len, jit_options={"forceinline": True})
-def _length(array: Any) -> Any:
-    def length(array: Any) -> Any:
-        return array.shape[0]
+@infer_global(len)
+class _LengthTyping(AbstractTemplate):
+    def generic(self, args: Any, keywords: Any) -> Any:
+        return types.intp(*args) if isinstance(args[0], _ViewType) else None
 
-    return length if isinstance(array, _ViewType) else None
+
+lower_builtin(len, _ViewType)(lambda context, builder, _, args: _length(builder, args[0]))
 
 
 @intrinsic
@@ -198,9 +203,8 @@ def flat(_: Any, matrix: Any) -> Any:
     row = _ViewType(matrix.kind, 1)
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        given = cgutils.create_struct_proxy(matrix)(context, builder, value=args[0])
-        size = builder.mul(*cgutils.unpack_tuple(builder, given.shape))
-        return _make(context, builder, row, given.data, [size])
+        size = builder.mul(_length(builder, args[0]), _length(builder, args[0], 1))
+        return _make(context, builder, row, builder.extract_value(args[0], 0), [size])
 
     return row(matrix), lower
 
@@ -211,8 +215,7 @@ def part(_: Any, array: Any, start: Any, count: Any) -> Any:
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         data, rest = _locate(context, builder, array, args[0], types.intp, args[1])
-        given = cgutils.create_struct_proxy(array)(context, builder, value=args[0])
-        left = builder.sub(builder.extract_value(given.shape, 0), args[1])
+        left = builder.sub(_length(builder, args[0]), args[1])
         length = builder.select(builder.icmp_signed("<", left, args[2]), left, args[2])
         return _make(context, builder, array, data, [length, *rest])
 

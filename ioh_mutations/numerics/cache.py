@@ -6,9 +6,10 @@ import pickle
 import re
 import sys
 import tempfile
-from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -16,9 +17,11 @@ from uuid import uuid4
 import numba
 from numba.core import serialize
 from numba.core.caching import FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
 from platformdirs import user_cache_path
 
 _IMPORT = re.compile(rb"^from ioh_mutations\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
+_LONGEST_WAIT = 60.0  # seconds
 _CONSTANT = re.compile(rb"\b[A-Z][A-Z_0-9]+\b")
 
 
@@ -61,7 +64,8 @@ class _KernelFiles:
     """A file for each signature of a kernel, written whole, in place of numba's index and files.
 
     numba numbers its files and saves its index first. Two processes, or one on a full disk, can
-    then leave the index pointing at other code. These need no lock, and damage costs a compilation.
+    then leave the index pointing at other code. These are safe without a lock, and damage costs a
+    compilation.
     """
 
     def __init__(self, folder: Path, kernel: str) -> None:
@@ -69,6 +73,9 @@ class _KernelFiles:
 
     def _path(self, key: Any) -> Path:
         return self.folder / f"{self.kernel}-{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}"
+
+    def lock(self, signature: Any) -> Path:
+        return self.folder / f"lock-{self._path(signature).name.replace('.', '-')}"
 
     def load(self, key: Any) -> Any:
         with suppress(Exception):  # unpickling can raise anything
@@ -102,18 +109,45 @@ class _SharedCache(FunctionCache):
             super().save_overload(signature, compiled)
 
 
-def compile_once(name: str, use_kernels: Callable[[], object]) -> None:
-    """Call `use_kernels` to fill the cache, unless an earlier process has, under this name.
+def _mark(name: str) -> Path | None:
+    folder = _folder()
+    return folder and folder / f"compiled-{hashlib.sha256(name.encode()).hexdigest()[:16]}"
+
+
+def is_compiled(name: str) -> bool:
+    """Whether `compile_once` has nothing to do. Without a cache, compiling ahead gains nothing.
 
     Loading kernels only to learn that they are there takes a second. A mark that has outlived
     its kernels does no harm: whoever needs them compiles them.
     """
-    if folder := _folder():
-        mark = folder / f"compiled-{hashlib.sha256(name.encode()).hexdigest()[:16]}"
-        if not mark.exists():
-            use_kernels()
-            with suppress(OSError):
-                mark.touch()
+    return (mark := _mark(name)) is None or mark.exists()
+
+
+def compile_once(name: str, use_kernels: Callable[[], object]) -> None:
+    """Call `use_kernels` to fill the cache, unless an earlier process has, under this name."""
+    if (mark := _mark(name)) and not mark.exists():
+        use_kernels()
+        with suppress(OSError):
+            mark.touch()
+
+
+@contextmanager
+def _taking_turns(lock: Path) -> Iterator[None]:
+    """Let another process finish compiling the same code, so that this one can load it.
+
+    Where files cannot be locked, or that process does not get on, both compile.
+    """
+    with ExitStack() as held:
+        with suppress(Exception):
+            import fcntl
+
+            file, deadline = held.enter_context(lock.open("ab")), time.monotonic() + _LONGEST_WAIT
+            while time.monotonic() < deadline:
+                with suppress(BlockingIOError):
+                    fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    break
+                time.sleep(0.05)
+        yield
 
 
 def keep_on_disk(dispatcher: Any, function: Callable[..., Any]) -> None:
@@ -123,5 +157,14 @@ def keep_on_disk(dispatcher: Any, function: Callable[..., Any]) -> None:
         try:
             with suppress(OSError, RuntimeError):  # numba found no room for a folder of its own
                 dispatcher._cache = _SharedCache(function, folder)
+                dispatcher.compile = partial(_compile_in_turn, dispatcher, dispatcher.compile)
         finally:
             numba.config.CACHE_DIR = users_choice
+
+
+def _compile_in_turn(dispatcher: Any, compile_now: Callable[[Any], Any], signature: Any) -> Any:
+    if isinstance(signature, tuple) and signature in dispatcher.overloads:
+        return compile_now(signature)
+    lock = dispatcher._cache._cache_file.lock(signature)
+    with global_compiler_lock, _taking_turns(lock):  # in this order, or two threads could block
+        return compile_now(signature)

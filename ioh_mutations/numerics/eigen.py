@@ -39,7 +39,9 @@ def _tridiagonalise(
         v = a[k]
         square = dot(v, v, k)
         e[k - 1] = -copysign(sqrt(square), v[k - 1])
-        beta[k] = where(square > _NEGLIGIBLE**2, 1.0 / (square - v[k - 1] * e[k - 1]), 0.0)
+        beta[k] = where(
+            square > _NEGLIGIBLE * _NEGLIGIBLE, 1.0 / (square - v[k - 1] * e[k - 1]), 0.0
+        )
         v[k - 1] -= e[k - 1]
         for i in range(k):
             row, v_i = a[i], v[i]

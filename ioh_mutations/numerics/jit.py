@@ -15,8 +15,10 @@ from numba.extending import intrinsic
 
 from ioh_mutations.numerics.arrays import view_type
 from ioh_mutations.numerics.cache import keep_on_disk
+from ioh_mutations.numerics.pipeline import HelperCompiler, KernelCompiler
 
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_HELPER_OPTIONS = {"no_cpython_wrapper": True, "pipeline_class": HelperCompiler, **_OPTIONS}
 
 
 def kernel(function: Callable[..., Any], kept_as: Any = None) -> Any:
@@ -24,19 +26,19 @@ def kernel(function: Callable[..., Any], kept_as: Any = None) -> Any:
 
     A function that is made at run time is kept under the name of `kept_as`, which it was made from.
     """
-    compiled = numba.njit(**_OPTIONS)(function)
+    compiled = numba.njit(pipeline_class=KernelCompiler, **_OPTIONS)(function)
     keep_on_disk(compiled, kept_as or function)
     return compiled
 
 
 def helper(function: Callable[..., Any]) -> Any:
     """A function that only compiled code calls."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(**_HELPER_OPTIONS)(function)
 
 
 def inline(function: Callable[..., Any]) -> Any:
     """A small helper, always copied into its caller."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return numba.njit(forceinline=True, **_HELPER_OPTIONS)(function)
 
 
 def _key(value: Any) -> Any:

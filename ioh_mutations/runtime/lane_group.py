@@ -77,15 +77,19 @@ class LaneGroup:
         return Packed((self.constants, self.state))
 
     @cached_property
-    def _loop(self) -> Packed:
-        (ask, tell), state = self.strategy.steps(), self.state
-        links = loop.Links(
+    def links(self) -> loop.Links:
+        ask, tell = self.strategy.steps()
+        return loop.Links(
             ask=address(loop.relayed(ask), self._own, self.z, self.x),
             tell=address(loop.relayed(tell), self._own, self.x, self.f),
             own=self._own.address,
         )
+
+    @cached_property
+    def _loop(self) -> Packed:
+        state = self.state
         whole = loop.Loop(
-            links=links,
+            links=self.links,
             restarted=getattr(state, "restarted", lane_array(1)),
             sigma=getattr(state, "sigma", lane_array(0)),
             placing=self.placing,

@@ -100,6 +100,7 @@ class DrawTable:
         self._vectors = lane_array(WIDTH, _pieces_for(count) * _PIECE + 3)
         self._kinds = np.full(WIDTH, _NONE, np.int64)
         self._states = lane_array(WIDTH, STATE_WORDS, dtype=np.uint64)
+        self._needed = False
 
     @property
     def rows(self) -> Floats:
@@ -110,11 +111,12 @@ class DrawTable:
         if not isinstance(stream, Draws):
             self._kinds[lane] = _NONE
             return False
-        self._kinds[lane], self._states[lane] = stream.kind, stream.state
+        self._kinds[lane], self._states[lane], self._needed = stream.kind, stream.state, True
         return True
 
     def fill(self) -> None:
-        _draw(self._kinds, self._states, self._vectors)
+        if self._needed:  # or a user's sampler would have to wait for this kernel to compile
+            _draw(self._kinds, self._states, self._vectors)
 
 
 def quantile(name: str, p: ArrayLike) -> Floats:

@@ -13,6 +13,7 @@ from ioh_mutations.errors import InputError, whole_number
 from ioh_mutations.limits import MAX_EVALUATIONS
 from ioh_mutations.problems.boxes import start_and_box
 from ioh_mutations.problems.objectives import Objective, as_number, describe
+from ioh_mutations.runtime.compiling import compile_for_solver
 from ioh_mutations.runtime.interface import Strategy
 from ioh_mutations.runtime.protocols import DefaultWord, checked_word, is_default
 from ioh_mutations.runtime.run import Run
@@ -94,6 +95,7 @@ class Solver(Strategy):
     def _begin(self, objective: Objective) -> Session:
         n = len(objective.x0)
         self.check(n)
+        compile_for_solver(type(self), not (self.owns_distribution or self.sampler.fingerprint))
         if not self.owns_distribution:
             samplers.trial_draw(self.sampler, [n])
         key = (*objective.key, n)

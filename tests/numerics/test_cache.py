@@ -3,16 +3,18 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from ioh_mutations.numerics import cache
 
-DRAW = """
-import numpy as np, ioh_mutations as im
-from ioh_mutations.samplers.distributions import _draw
-print(im.sampler("uniform").sample(np.random.default_rng(0), 1, 2), len(_draw.stats.cache_hits))
+PACK = """
+from ioh_mutations.numerics.arrays import lane_array
+from ioh_mutations.numerics.packing import Packed, _pack
+print(Packed((1.5, lane_array(2)))._memory[0], len(_pack.stats.cache_hits))
 """
 FILL = """
 from contextlib import suppress
@@ -28,20 +30,20 @@ def output(script, folder):
     return subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
 
 
-def draw(folder, before=""):
-    """The numbers, and whether their code came from the cache."""
-    numbers, hits = output(before + DRAW, folder).rsplit(maxsplit=1)
+def pack(folder, before=""):
+    """What a small kernel wrote, and whether its code came from the cache."""
+    numbers, hits = output(before + PACK, folder).rsplit(maxsplit=1)
     return numbers, int(hits)
 
 
 def test_a_damaged_or_unwritable_cache_only_costs_a_compilation(tmp_path):
-    numbers, hits = draw(tmp_path)
+    numbers, hits = pack(tmp_path)
     assert hits == 0
-    saved = next(tmp_path.rglob("*._draw-*"))
+    saved = next(tmp_path.rglob("*._pack-*"))
     saved.write_bytes(saved.read_bytes()[:20])
-    assert draw(tmp_path) == (numbers, 0)
-    assert draw(tmp_path) == (numbers, 1)
-    assert draw(saved / "under a file") == (numbers, 0)
+    assert pack(tmp_path) == (numbers, 0)
+    assert pack(tmp_path) == (numbers, 1)
+    assert pack(saved / "under a file") == (numbers, 0)
 
 
 def test_only_what_no_process_has_finished_is_compiled_ahead(tmp_path):
@@ -53,10 +55,10 @@ def test_only_what_no_process_has_finished_is_compiled_ahead(tmp_path):
 def test_a_full_disk_leaves_a_usable_cache_which_needs_no_locks(tmp_path):
     full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000))"
     no_locks = "import fcntl; fcntl.flock = fcntl.lockf = lambda *_: 1 / 0"
-    numbers, _ = draw(tmp_path, full)
-    assert not [*tmp_path.rglob("*._draw-*"), *tmp_path.rglob("draft-*")]
-    assert draw(tmp_path, no_locks) == (numbers, 0)
-    assert list(tmp_path.rglob("*._draw-*"))
+    numbers, _ = pack(tmp_path, full)
+    assert not [*tmp_path.rglob("*._pack-*"), *tmp_path.rglob("draft-*")]
+    assert pack(tmp_path, no_locks) == (numbers, 0)
+    assert list(tmp_path.rglob("*._pack-*"))
 
 
 def test_an_edit_to_any_constant_of_a_kernel_renames_the_cache(tmp_path, monkeypatch):
@@ -101,3 +103,24 @@ def test_every_constant_that_compiled_code_reads_is_from_a_file_in_the_name():
                 read.add(place / f"{name}.py" if place.is_dir() else place.with_suffix(".py"))
     assert package / "limits.py" in read
     assert read <= set(covered)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="elsewhere both processes compile")
+def test_a_process_waits_for_another_that_compiles_the_same_code_but_not_for_ever(
+    tmp_path, monkeypatch
+):
+    class Waited(BaseException):
+        pass
+
+    def sleep(_):
+        raise Waited
+
+    monkeypatch.setattr(cache, "time", SimpleNamespace(monotonic=time.monotonic, sleep=sleep))
+    with cache._taking_turns(tmp_path / "lock"):
+        with pytest.raises(Waited), cache._taking_turns(tmp_path / "lock"):
+            pass
+        with cache._taking_turns(tmp_path / "other"):
+            pass
+        monkeypatch.setattr(cache, "_LONGEST_WAIT", 0)
+        with cache._taking_turns(tmp_path / "lock"):
+            pass

@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from ioh_mutations import problems
 from ioh_mutations.campaign import costs, memory
 from ioh_mutations.campaign.batches import Batch, RunKey, run_batch
 from ioh_mutations.campaign.executors import Ended, Executor, Yielded, local_executor
@@ -21,7 +20,7 @@ from ioh_mutations.campaign.plan import Plan
 from ioh_mutations.campaign.retries import Retries
 from ioh_mutations.campaign.schedule import Schedule, Shard
 from ioh_mutations.errors import InputError
-from ioh_mutations.runtime import engines
+from ioh_mutations.runtime.compiling import compile_piece, missing_pieces
 from ioh_mutations.runtime.external.interface import ExternalStrategy
 from ioh_mutations.runtime.jobs import Failure, Outcome
 from ioh_mutations.store.ledger import Ledger
@@ -118,9 +117,9 @@ def run_plan(
                 if progress:
                     stored = f", {schedule.skipped:,} stored already"
                     stored = stored if schedule.skipped and only is None else ""
-                    notify(f"Runs to do: {schedule.runs:,}{stored}. The first use also compiles.")
+                    notify(f"Runs to do: {schedule.runs:,}{stored}.")
                 if used.local:
-                    _warm_up(plan)
+                    _compile_ahead(plan, used, progress)
                 with progress_bar(
                     "Runs", schedule.runs, cost=schedule.seconds, show=progress
                 ) as advance:
@@ -149,13 +148,20 @@ def _in_this_process(asked: Executor, problem: str, progress: bool) -> Any:
     return open_executor(workers=1)
 
 
-def _warm_up(plan: Plan) -> None:
-    """Compile once, for all workers. The ioh engine's code is the same for every function."""
-    compiled = [family for family in plan.families if family.is_compiled]
-    ours = [each for each in plan.strategies if not isinstance(each, ExternalStrategy)]
-    engines.warm_up(ours, compiled, plan.settings.engine)
-    if len(compiled) < len(plan.families):
-        engines.warm_up(ours, [problems.family(1)], "ioh")
+def _compile_ahead(plan: Plan, executor: Executor, progress: bool) -> None:
+    """Share out what is not compiled yet. A piece that fails here fails its runs, which tell."""
+    kinds = [type(each) for each in plan.strategies if not isinstance(each, ExternalStrategy)]
+    draws = any(not sampler.fingerprint for sampler in plan.samplers)
+    pieces = missing_pieces(kinds, plan.families, plan.settings.engine, draws=draws)
+    if not (kinds and pieces):
+        return
+    with progress_bar("Compiling, for this first use only", len(pieces), show=progress) as advance:
+        for piece in pieces:
+            executor.submit(compile_piece, piece)
+        for _ in pieces:
+            while not isinstance(executor.next_event(_SECONDS_BETWEEN_WRITES), Ended):
+                pass
+            advance()
 
 
 def _refuse_what_cannot_fit(

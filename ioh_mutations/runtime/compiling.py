@@ -30,8 +30,8 @@ from ioh_mutations.samplers import sampler
 
 _BESIDE_A_SOLVER = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
-    "from ioh_mutations.runtime.compiling import missing_pieces; "
-    "[piece.compile() for piece in missing_pieces([], [], 'ioh', draws=sys.argv[2] == 'True')]"
+    "from ioh_mutations.runtime.compiling import compile_piece, missing_pieces; "
+    "list(map(compile_piece, missing_pieces([], [], 'ioh', draws=sys.argv[2] == 'True')))"
 )
 
 
@@ -39,8 +39,11 @@ class Piece(NamedTuple):
     name: str
     use_kernels: Callable[[], object]
 
-    def compile(self) -> None:
-        compile_once(self.name, self.use_kernels)
+
+def compile_piece(piece: Piece) -> tuple[()]:
+    """As a worker's task, it yields nothing."""
+    compile_once(*piece)
+    return ()
 
 
 class _Nothing(NamedTuple):
@@ -119,4 +122,4 @@ def compile_for_solver(kind: type[Strategy], draws: bool) -> None:
             with suppress(OSError, TypeError):  # an embedded Python may have no executable
                 helper = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
                 waiting.enter_context(helper)
-        own[0].compile()
+        compile_piece(own[0])

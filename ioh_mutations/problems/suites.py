@@ -59,7 +59,14 @@ class Suite(NamedTuple):
     def functions(self, given: Any) -> tuple[int, ...]:
         """The ids in a selection. CEC's functions also go by the competition's numbers."""
         offset = _CEC_OFFSET if self.ids[0] > _CEC_OFFSET else 0
-        numbers = parse_ranges(f"functions of {self.label}", given, 1, self.ids[-1])
+        try:
+            numbers = parse_ranges(f"functions of {self.label}", given, 1, self.ids[-1])
+        except InputError as error:
+            if _are_noisy(given):
+                raise InputError(
+                    f"{error} For the noisy ones, add --suite {NOISY_SUITE}."
+                ) from None
+            raise
         ids = {number if number > offset else number + offset for number in numbers}
         if lacking := ids - set(self.ids):
             own = f"1-{len(self.ids)}, which ioh numbers " if offset else ""
@@ -68,6 +75,13 @@ class Suite(NamedTuple):
                 f"It has no {min(lacking) - offset}."
             )
         return tuple(sorted(ids))
+
+
+def _are_noisy(given: Any) -> bool:
+    try:
+        return bool(parse_ranges("functions", given, min(NOISY_FUNCTIONS), max(NOISY_FUNCTIONS)))
+    except InputError:
+        return False
 
 
 SUITES = {

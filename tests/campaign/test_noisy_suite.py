@@ -27,7 +27,9 @@ def noisy(tmp_path_factory):
     return folder
 
 
-def test_the_numbers_of_bbob_are_refused():
+def test_the_numbers_of_the_other_suite_are_refused():
+    with pytest.raises(im.InputError, match="add --suite bbob-noisy"):
+        im.run(functions="101-130", dry_run=True)
     with pytest.raises(im.InputError, match="has the functions 101-130"):
         im.run(suite="bbob-noisy", functions="1-24", dry_run=True)
 

@@ -1,4 +1,8 @@
+import os
 import sys
+
+# The tests use every core already, and BLAS's idle threads spin. This must come before NumPy.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
 from hypothesis import HealthCheck, settings

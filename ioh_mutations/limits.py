@@ -3,6 +3,10 @@
 # Coordinates and step sizes stay within these, so that their squares and sums are finite.
 FAR, TINY = 1e100, 1e-100
 
+# In a trace, these or more mean "no point in the box yet": for precisions, and for plain values.
+NO_POINT, NO_VALUE = 1e20, 1e300
+LEVELS_PER_DECADE = 100  # a trace keeps the first point at each
+
 MAX_DIMENSION = 640  # the largest of COCO's large-scale suite
 MAX_INSTANCE = 65_535  # iohinspector holds instances in 16 bits
 MAX_BUDGET_PER_DIMENSION = 10**8

@@ -30,6 +30,8 @@ FORMAT_1 = pl.Schema(
         "stop": pl.String(),  # "target", "budget" or "stalled"; null if unknown
         "restarts": pl.Int32(),
         "rho": pl.Float64(),  # null unless the strategy uses it
+        # If it is unknown: −∞, or +∞ for a maximised function. The precisions are then plain
+        # values, with their sign turned if it is maximised, and 1e300 stands in for 1e20.
         "f_opt": pl.Float64(),
         # f - f_opt of the best point in the box; infinite, with a null point, if there was none.
         "precision": pl.Float64(),

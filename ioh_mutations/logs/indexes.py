@@ -49,6 +49,7 @@ class Entry:
     sampler: str = ""
     own_group: str | None = None  # set in our own exports
     protocol: str | None = None
+    is_plain: bool = False  # our own export of values with no optimum
     is_coco: bool = False
     has_indicator: bool = False  # its values measure a front of several objectives
     digest: bytes = b""  # of all that the index says of these runs, such as seeds and best points
@@ -77,6 +78,7 @@ def parse_json(text: str) -> list[Entry]:
             own_group=_name(_get(own, "group", str)) if own else None,
             # The exports of version 0.1 name no protocol, and there was only one.
             protocol=_name(own.get("protocol", "paper")) or None if own else None,
+            is_plain=own.get("values") == "plain" if own else False,
             digest=_digest(about, scenario["runs"]),
         )
         for scenario in _get(index, "scenarios", list)

@@ -14,6 +14,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ioh_mutations.errors import InputError
+from ioh_mutations.limits import NO_POINT
 from ioh_mutations.logs import scales
 from ioh_mutations.logs.archives import archive_tree
 from ioh_mutations.logs.coco_in import coco_runs
@@ -31,8 +32,8 @@ from ioh_mutations.logs.files import (
 from ioh_mutations.logs.indexes import Entry, LoggedRun, parse_info, parse_json
 from ioh_mutations.logs.log_warnings import LogWarnings
 from ioh_mutations.logs.own_fields import coco_columns
-from ioh_mutations.logs.scenarios import NO_POINT
 from ioh_mutations.logs.suites import ROUNDING, LoggedFunction, function_of, is_maximised, refusal
+from ioh_mutations.problems.suites import LABELS
 from ioh_mutations.tables import ALGORITHM, PROBLEM, RUNS, RunSource
 from ioh_mutations.text.decoding import decode
 
@@ -46,6 +47,7 @@ def open_logs(path: Path | str, *, bounds: scales.Bounds | None = None) -> RunSo
 
     `bounds` are the lowest and highest value of the functions whose optimum the logs lack.
     Attainment is linear between them. If one is infinite, the other is taken for the optimum.
+    Without them, such functions keep their plain values.
     """
     return _Logs(Path(path), None if bounds is None else scales.checked_bounds(bounds))
 
@@ -69,12 +71,12 @@ class _Logs:
         self._warn = self._warnings.add
         self._formats: set[str] = set()
         self._ids: dict[tuple[str, int | None, str], int] = {}
-        self._needs_bounds = False
+        self._uses_bounds = self.has_users_problems = False
         if not path.exists():
             raise InputError(f"{path} does not exist. Give a folder or an archive of logs.")
         if not path.is_dir() and path.suffix.lower() in (*INDEX_SUFFIXES, *DATA_SUFFIXES):
             raise InputError(f"{path} is only part of a log. Give the folder that holds the index.")
-        # The indexes alone show whether anything is here, and whether bounds are needed.
+        # The indexes alone show whether anything is here, and whether it lacks an optimum.
         functions = set()
         self._numbers_affine = False
         for entry, function, index, *_ in self._listings():
@@ -82,7 +84,9 @@ class _Logs:
             self._copies.survey(entry, function, index)
             self._formats.add("COCO" if entry.is_coco else "IOHprofiler")
             self._numbers_affine |= function[:2] == ("MA-BBOB", 1) and entry.own_group is None
-            self._needs_bounds |= not function.holds_precision
+            self._uses_bounds |= bounds is not None and not function.holds_precision
+            is_our_export = entry.own_group is not None and function.suite not in LABELS
+            self.has_users_problems |= is_our_export or not function.holds_precision
         if not functions:
             raise self._nothing_found()
         for function in sorted(functions, key=lambda each: (not each.is_known, str(each))):
@@ -112,7 +116,7 @@ class _Logs:
         return self._warnings.shown()
 
     def description(self) -> dict[str, Any]:
-        bounds = {"bounds": str(self._bounds)} if self._needs_bounds else {}
+        bounds = {"bounds": str(self._bounds)} if self._uses_bounds else {}
         return {"logs": str(self._path), "format": " and ".join(sorted(self._formats)), **bounds}
 
     def _leave_out(self, file: File, error: InputError, entry: Entry) -> None:
@@ -236,7 +240,7 @@ class _Logs:
                 (run, trace._replace(values=scales.to_precision(trace.values, self._bounds, sign)))
                 for run, trace in finished
             ]
-        elif entry.own_group is None and lowest < -ROUNDING:
+        elif function.holds_precision and entry.own_group is None and lowest < -ROUNDING:
             raise InputError("It has negative values, where this suite logs f - f_opt.")
 
         self._account(listing, data, len(listed), [run for run, _ in finished])
@@ -315,8 +319,10 @@ class _Logs:
         # Our exports log a penalty, and no point, for a run that never entered the box.
         is_outside = entry.own_group and run.best_x is None and (trace.values >= NO_POINT).all()
         spent = run.own.get("evaluations", run.evaluations)
+        optimum = {} if function.holds_precision else {"f_opt": scales.optimum(entry, self._bounds)}
         return {
             **run.own,
+            **optimum,
             "strategy": entry.strategy,
             "sampler": entry.sampler,
             "protocol": entry.protocol,

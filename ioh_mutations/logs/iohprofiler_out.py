@@ -35,7 +35,7 @@ _SIGNATURE = b"Exported by ioh-mutations"  # the zip's comment, which tells ours
 
 RANGE_NOTE = (
     "IOHanalyzer takes its range of targets from the data. For our areas, set it to 1e-8 and 1e8, "
-    "on a log scale."
+    "on a log scale. Problems with no known optimum are exported as plain values."
 )
 
 
@@ -155,7 +155,8 @@ def _data_file(runs: pl.DataFrame) -> bytes:
     if rows.height == runs.height:
         # All runs ended at evaluation 1, and IOHanalyzer fails on a file with only one count.
         # A row for evaluation 0 gives it a second, claims no work, and is skipped by iohinspector.
-        before = rows.head(1).with_columns(pl.col("evaluation") - 1, pl.col("value").clip(STAND_IN))
+        worst = pl.col("value") if runs["plain"][0] else pl.col("value").clip(STAND_IN)
+        before = rows.head(1).with_columns(pl.col("evaluation") - 1, worst)
         rows = pl.concat([before, rows])
     return log_text(rows, ["evaluations raw_y"] * runs.height)
 
@@ -186,7 +187,7 @@ def _index(key: Scenario, stalled: bool, scenarios: str) -> str:
         "suite": key.suite,
         "function_id": key.function,
         "function_name": key.function_name,
-        "maximization": False,  # the logged value is the precision
+        "maximization": key.plain == "maximised",  # a precision is always minimised
         "algorithm": {
             "name": key.algorithm,
             "info": f"ioh-mutations {__version__}" + (f". {STALLED_NOTE}" if stalled else ""),
@@ -198,6 +199,7 @@ def _index(key: Scenario, stalled: bool, scenarios: str) -> str:
             "sampler": key.sampler,
             "group": key.group,
             "protocol": key.protocol or None,
+            **({"values": "plain"} if key.plain else {}),
         },
         "attributes": ["evaluations", "raw_y"],
     }

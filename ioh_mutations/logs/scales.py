@@ -1,4 +1,4 @@
-"""Turn the values of a log into precisions, which are all that the analysis knows."""
+"""Turn the plain values of a log into precisions, by the bounds that the user gives."""
 
 import math
 
@@ -28,18 +28,21 @@ def checked_bounds(bounds: Bounds) -> Bounds:
 
 def refusal(entry: Entry, function: LoggedFunction, bounds: Bounds | None) -> str | None:
     """Why `bounds` cannot place the values of this function, if they cannot."""
-    if function.holds_precision:
+    if function.holds_precision or bounds is None:
         return None
-    if bounds is None:
-        return (
-            f"The optimum of {function.name!r} is unknown, so its values have no scale. Give "
-            "--bounds LOW,HIGH to score values linearly between the two, or state the optimum: "
-            "--bounds OPTIMUM,inf when minimising, --bounds=-inf,OPTIMUM when maximising."
-        )
     if entry.maximization is not None and math.isinf(bounds[entry.maximization]):
         aim, side = ("maximised", "upper") if entry.maximization else ("minimised", "lower")
         return f"It is {aim}, so the {side} bound must be finite."
     return None
+
+
+def optimum(entry: Entry, bounds: Bounds | None) -> float | None:
+    """The `f_opt` of a log of plain values. Between two finite bounds there is none."""
+    if bounds is None:
+        return math.inf if entry.maximization else -math.inf
+    if all(map(math.isfinite, bounds)):
+        return None
+    return -bounds[1] if entry.maximization else bounds[0]
 
 
 def to_precision(values: NDArray[np.float64], bounds: Bounds, sign: int) -> NDArray[np.float64]:

@@ -16,12 +16,12 @@ import polars as pl
 
 from ioh_mutations.analysis.runtimes import charged_evaluations
 from ioh_mutations.errors import InputError
+from ioh_mutations.limits import NO_POINT, NO_VALUE
 from ioh_mutations.logs.own_fields import SPENT
 from ioh_mutations.tables import RUNS, RunSource, completed
 
 # The most numbers (trace points and coordinates) held at once; a larger scenario comes in parts.
 PART_SIZE = 1_000_000
-NO_POINT = 1e20  # in a trace, this value or more means "no point in the box yet"
 STAND_IN = 1e8  # logs show it for a penalty: it attains nothing, and stretches no axis further
 
 STALLED_NOTE = (
@@ -41,6 +41,7 @@ class Scenario(NamedTuple):
     strategy: str
     sampler: str
     protocol: str  # empty if unknown
+    plain: str = ""  # "minimised" or "maximised", if the runs hold plain values
     names_suite: bool = False  # set where another suite of the export has the same function ids
 
     @property
@@ -71,6 +72,8 @@ class Scenario(NamedTuple):
 
 
 _KEY = Scenario._fields[:-1]
+_PLAIN = pl.col("f_opt").replace_strict({-math.inf: "minimised", math.inf: "maximised"}, default="")
+_is_plain = pl.col("plain") != ""
 
 
 def _simplified(name: str) -> str:
@@ -97,7 +100,8 @@ def by_scenario(
         for source in sources:
             for chunk in source.chunks():
                 whole = completed(chunk).select(RUNS.names())
-                whole = _split_traces(whole.with_columns(pl.col("protocol").fill_null("")))
+                whole = whole.with_columns(pl.col("protocol").fill_null(""), plain=_PLAIN)
+                whole = _split_traces(whole)
                 whole = _distinct(whole)
                 for key, runs in whole.partition_by(_KEY, as_dict=True).items():
                     data = runs.write_ipc(None, compression="lz4").getvalue()
@@ -146,7 +150,12 @@ def _parts(pieces: list[_Piece]) -> Iterator[list[_Piece]]:
 
 def _split_traces(runs: pl.DataFrame) -> pl.DataFrame:
     """`runs` with each trace in two parts: `outside_*` the box at first, and then `inside_*`."""
-    penalties = pl.col("trace_precision").list.eval(pl.element() >= NO_POINT).list.sum()
+    values = pl.col("trace_precision").list
+    penalties = (
+        pl.when(_is_plain)
+        .then(values.eval(pl.element() >= NO_VALUE).list.sum())
+        .otherwise(values.eval(pl.element() >= NO_POINT).list.sum())
+    )
     parts = {}
     for name in ("evaluations", "precision"):
         trace = pl.col(f"trace_{name}")
@@ -163,7 +172,18 @@ def final_value() -> pl.Expr:
     """The value in the last row of each run of `by_scenario`."""
     # iohinspector drops a row that equals the one above it, even in another run. So a run that
     # never entered the box ends one bit lower than the next may start, and still attains nothing.
-    return pl.col("inside_precision").list.last().fill_null(math.nextafter(STAND_IN, 0))
+    just_below = _stand_in() - _stand_in().abs() * 2**-53
+    return _as_logged(pl.col("inside_precision").list.last().fill_null(just_below))
+
+
+def _stand_in() -> pl.Expr:
+    """Among plain values it is the worst that any of these runs had in the box."""
+    worst = pl.col("inside_precision").list.first().max().fill_null(STAND_IN)
+    return pl.when(_is_plain).then(worst).otherwise(STAND_IN)
+
+
+def _as_logged(value: pl.Expr) -> pl.Expr:
+    return pl.when(plain="maximised").then(-value).otherwise(value)
 
 
 def log_rows(runs: pl.DataFrame) -> pl.DataFrame:
@@ -173,19 +193,21 @@ def log_rows(runs: pl.DataFrame) -> pl.DataFrame:
     it cost by its last row.
     """
     ends = runs.lazy().with_row_index("run")
+    ends = ends.with_columns(stand_in=_stand_in(), final=final_value())
     times, values = pl.col("inside_evaluations"), pl.col("inside_precision")
     points = (
-        ends.select("run", evaluation=times, value=values)
+        ends.select("run", "plain", evaluation=times, value=values)
         .explode("evaluation", "value")
         .drop_nulls()
+        .select("run", "evaluation", value=_as_logged(pl.col("value")))
     )
     first = ends.filter(times.list.first().ne_missing(1)).select(
         "run",
         evaluation=pl.lit(1, pl.Int64),
-        value=pl.max_horizontal(values.list.first(), STAND_IN),
+        value=_as_logged(pl.max_horizontal(values.list.first(), "stand_in")),
     )
     last = ends.filter(charged_evaluations() > times.list.last().fill_null(1)).select(
-        "run", evaluation=charged_evaluations(), value=final_value()
+        "run", evaluation=charged_evaluations(), value="final"
     )
     return pl.concat([first, points, last]).sort("run", maintain_order=True).collect()
 

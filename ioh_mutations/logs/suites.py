@@ -4,8 +4,13 @@ import re
 from typing import NamedTuple
 
 from ioh_mutations.logs.indexes import Entry
-from ioh_mutations.logs.values import UNSTATED
-from ioh_mutations.problems.catalog import BBOB_NAMES, NOISY_FUNCTIONS, NOISY_SUITE, bbob_group
+from ioh_mutations.problems.catalog import (
+    BBOB_NAMES,
+    NOISY_FUNCTIONS,
+    NOISY_SUITE,
+    UNSTATED,
+    bbob_group,
+)
 
 _SPELLINGS = {
     **dict.fromkeys(("", "unknown", "unknownsuite", "nosuite"), UNSTATED),
@@ -35,6 +40,8 @@ def function_of(entry: Entry) -> LoggedFunction:
     """What the index tells of the function. Without a suite, BBOB's id and name mean BBOB."""
     suite, number = _suite(entry), entry.function
     name = entry.function_name or f"{entry.suite} f{number}".strip()
+    if entry.is_plain:
+        return LoggedFunction(suite, number, name, entry.own_group or name, False, True)
     if suite == "CEC2013" and number in _CEC2013_IDS and name.startswith(suite):
         return LoggedFunction(suite, number, name, "cec2013", True, True)
     if _may_hold_distance(entry):
@@ -63,7 +70,9 @@ def is_maximised(entry: Entry, function: LoggedFunction) -> bool | None:
     """
     if function.holds_precision:
         return False
-    return (entry.maximization is False and _rises_in_ioh(entry)) or entry.maximization
+    if entry.maximization is False and not entry.is_plain:
+        return _rises_in_ioh(entry)
+    return entry.maximization
 
 
 def _rises_in_ioh(entry: Entry) -> bool:

@@ -7,7 +7,6 @@ from ioh_mutations import limits
 from ioh_mutations.errors import whole_number
 
 INT32 = 2**31 - 1
-UNSTATED = "unknown_suite"  # what ioh's logger writes, unless it is attached to a whole suite
 
 
 def real(value: Any) -> float | None:

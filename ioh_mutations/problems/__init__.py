@@ -60,11 +60,12 @@ def custom(
 ) -> Any:
     """Your own function to minimise. Runs start at `x0`, or else at the centre or the origin.
 
-    `optimum` is its least value. An ioh problem brings its own optimum, bounds and name.
+    `optimum` is its least value. Leave it out unless you know it: runs are then measured by what
+    they reached. An ioh problem brings its own optimum, bounds and name.
     If `function` is noisy, a campaign scores each run by the values of `noise_free`.
 
     Example:
-        problem = im.problems.custom(lambda x: x @ x, 5, optimum=0, bounds=(-1, 2), name="bowl")
+        problem = im.problems.custom(lambda x: x @ x, 5, bounds=(-1, 2), name="bowl")
     """
     name = name or getattr(getattr(function, "meta_data", None), "name", None)
     name = name or getattr(function, "__name__", type(function).__name__)
@@ -119,7 +120,7 @@ def family(given: Any, suite: str = "bbob") -> Family:
 
         return foreign_family(given, suite)
     if callable(given):
-        raise InputError("Wrap your function first: problems.custom(function, n, optimum=...).")
+        raise InputError("Wrap your function first: problems.custom(function, n, bounds=...).")
     call = names.parse(given)
     make: Callable[..., Family]
     if names.is_reference(call.name):

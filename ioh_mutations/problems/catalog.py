@@ -39,6 +39,8 @@ _NOISY = [
 ]
 NOISY_FUNCTIONS = dict(enumerate(_NOISY, start=101))
 
+UNSTATED = "unknown_suite"  # what ioh's logger writes, unless it is attached to a whole suite
+
 # Clear of BBOB, of COCO's other suites and of ioh's; and within iohinspector's 16 bits.
 FIRST_PAPER_ID = 5001
 CUSTOM_IDS = range(10_000, 32_768)
@@ -47,7 +49,7 @@ PROBLEMS = {
     "rastrigin": "Rastrigin's function from (5, …, 5); rotated=true turns it by instance",
     "rosenbrock": "Rosenbrock's function from (10, …, 10)",
     "quadratic": "a rotated quadratic from (1000, …, 1000); condition is 1, 100, 1e4 or 1e6",
-    "file.py:function(optimum=0)": "your own; also takes x0, bounds=[lower, upper], noise_free",
+    "file.py:function(bounds=[-5, 5])": "your own; also takes x0, optimum, noise_free",
 }
 
 

@@ -1,4 +1,4 @@
-"""A user's own function, with a stated optimum, as a family of problems."""
+"""A user's own function as a family of problems."""
 
 import math
 import warnings
@@ -22,7 +22,7 @@ from ioh_mutations.usercode.fingerprints import CodeWalk
 @dataclass(frozen=True)
 class CustomFunction(Family):
     function: Any = field(default=None, compare=False)
-    optimum: float = 0.0
+    optimum: float = -math.inf  # if unknown
     x0: Any = field(default=None, compare=False)
     bounds: Any = field(default=None, compare=False)
     noise_free: Any = field(default=None, compare=False)  # scores the runs, in place of `function`
@@ -48,7 +48,7 @@ class CustomFunction(Family):
         if refutes(value, self.optimum) and not self.flatters:
             raise InputError(
                 f"{self.name} is {value:g} at its start, below the stated optimum "
-                f"{self.optimum:g}. State the least value that it takes."
+                f"{self.optimum:g}. State its least value, or leave the optimum out."
             )
 
     def problem(self, instance: int, n: int) -> Any:
@@ -81,7 +81,10 @@ class CustomFunction(Family):
 
 def checked_optimum(name: str, optimum: Any) -> float:
     if not isinstance(optimum, Real) or isinstance(optimum, bool) or not math.isfinite(optimum):
-        raise InputError(f"State the least value of {name} as a number, as in {name}(optimum=0).")
+        raise InputError(
+            f"The optimum of {name} must be a finite number, not {optimum!r:.100}. "
+            "Leave it out if you do not know it."
+        )
     return float(optimum)
 
 
@@ -108,7 +111,7 @@ def custom_family(
         raise InputError(f"{name} is not a function. It must take a point and return a number.")
     if not (noise_free is None or callable(noise_free)):
         raise InputError(f"noise_free must be a function, as {name} is, not {noise_free!r:.100}.")
-    least = checked_optimum(name, optimum)
+    least = -math.inf if optimum is None else checked_optimum(name, optimum)
     # Version 0.1.0 ran such a function in another box, and those runs must not be added to.
     revision = ["own sides"] if _sides_differ(bounds) else []
     fingerprint = usercode.fingerprint((function, names.spell("", optimum, x0, bounds), *revision))

@@ -1,5 +1,6 @@
 """A family is one function in all its instances and dimensions: what a campaign selects."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
@@ -24,6 +25,7 @@ class Family:
     least_dimension: int = 1
     travels: bool = True  # whether another process can rebuild it
     noisy: bool = field(default=False, kw_only=True)  # a user's function has noise of its own
+    maximised: bool = field(default=False, kw_only=True)  # `problem` has its sign turned
 
     def check(self, dimension: int) -> None:
         whole_number("The dimension", dimension, 1, MAX_DIMENSION)
@@ -42,6 +44,15 @@ class Family:
     def observed(self, instance: int, n: int) -> Any:
         """A user's noisy function as an ioh problem, if `problem` is its noise-free one."""
         return None
+
+    @property
+    def keeps_every_improvement(self) -> bool:
+        """A user's optimum may be far off, and levels of precision then hide all progress."""
+        return bool(self.fingerprint)
+
+    def stored_optimum(self, f_opt: float) -> float:
+        """The `f_opt` of `tables.RUNS`, in which an unknown one also tells the direction."""
+        return math.inf if self.maximised and f_opt == -math.inf else f_opt
 
     @property
     def flatters(self) -> bool:

@@ -5,7 +5,7 @@ import operator
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -16,7 +16,7 @@ from ioh_mutations import usercode
 from ioh_mutations.errors import InputError
 from ioh_mutations.limits import FAR
 from ioh_mutations.problems.boxes import start_and_box
-from ioh_mutations.problems.catalog import CUSTOM_IDS
+from ioh_mutations.problems.catalog import CUSTOM_IDS, UNSTATED
 from ioh_mutations.problems.families import Family
 from ioh_mutations.problems.suites import SUITES
 from ioh_mutations.problems.wrapped import Problem
@@ -49,14 +49,9 @@ class ForeignProblem(Family):
         if (own := inner.meta_data.n_variables) != n:
             raise InputError(f"{self.name} has dimension {own}, not {n}. Give dims={own}.")
         optimum = inner.optimum.y if self.optimum is None else self.optimum
-        if not abs(optimum) < FAR:
-            raise InputError(
-                f"ioh does not know the optimum of {self.name}. State it: "
-                f"problems.custom(problem, {n}, optimum=...)."
-            )
-        sign = 1.0 if inner.meta_data.optimization_type == ioh.OptimizationType.MIN else -1.0
+        sign = -1.0 if self.maximised else 1.0
         x0, *box = start_and_box(self.x0, inner.bounds if self.bounds is None else self.bounds, n)
-        best = np.full(n, math.nan), sign * optimum
+        best = np.full(n, math.nan), sign * optimum if abs(optimum) < FAR else -math.inf
         return Problem(self, instance, lambda x: sign * inner(x), x0, best, (box[0], box[1]))
 
 
@@ -69,10 +64,13 @@ def foreign_family(problem: Any, suite: str) -> Family:
     if member and member.suite in ("BBOB", "SBOX"):
         name = f"{member.suite} {name}"
     if make is None:
-        return _family(name, partial(_same, problem), _marks(problem))
+        return _family(name, problem, partial(_same, problem), _marks(problem))
     # Any instance stands for them all, and ioh's own classes need no marks.
-    first = make(1, problem.meta_data.n_variables)
-    return _family(name, make, _marks(first) if _is_wrapped(problem) else None)
+    first = make(1, n := problem.meta_data.n_variables)
+    family = _family(name, problem, make, _marks(first) if _is_wrapped(problem) else None)
+    # In our own suite, all instances are measured against one best value.
+    is_apart = not abs(first.optimum.y) < FAR and _marks(make(2, n)) != _marks(first)
+    return replace(family, suite=UNSTATED) if is_apart else family
 
 
 def single_problem(problem: Any, name: str, **stated: Any) -> Family:
@@ -80,15 +78,16 @@ def single_problem(problem: Any, name: str, **stated: Any) -> Family:
     make, meta = _origin(problem, "bbob")[1], problem.meta_data
     same = partial(_one_of, make, meta.instance, meta.n_variables) if make else None
     marks = _marks(problem), names.spell("", **stated)
-    return _family(name, same or partial(_same, problem), marks, **stated)
+    return _family(name, problem, same or partial(_same, problem), marks, **stated)
 
 
-def _family(name: str, make: _Maker, marks: Any, **stated: Any) -> Family:
+def _family(name: str, problem: Any, make: _Maker, marks: Any, **stated: Any) -> Family:
     number = CUSTOM_IDS[zlib.crc32(name.encode()) % len(CUSTOM_IDS)]
     # ioh pickles no problem, and knows a wrapped function only in the process that wrapped it.
     return ForeignProblem(
         number, name, "custom", fingerprint=usercode.fingerprint((name, marks)),
         travels=_travels(make), make=make, **stated,
+        maximised=problem.meta_data.optimization_type == ioh.OptimizationType.MAX,
     )  # fmt: skip
 
 

@@ -8,12 +8,10 @@ import ioh
 import numpy as np
 
 from ioh_mutations.errors import whole_number
-from ioh_mutations.limits import MAX_INSTANCE
+from ioh_mutations.limits import MAX_INSTANCE, NO_VALUE
 from ioh_mutations.problems.families import Family
 from ioh_mutations.problems.objectives import as_number
 from ioh_mutations.samplers.protocol import Floats
-
-_LARGEST = 1e300  # ioh logs an infinite value as None
 
 
 class Problem(ioh.problem.RealSingleObjective):
@@ -52,5 +50,6 @@ class Problem(ioh.problem.RealSingleObjective):
             with np.errstate(over="ignore", invalid="ignore"):
                 value = as_number(self._function(np.array(x, dtype=np.float64)))
         except OverflowError:
-            return _LARGEST
-        return value if value is not None and math.isfinite(value) else _LARGEST
+            return NO_VALUE
+        # ioh would log an infinite value as None.
+        return value if value is not None and math.isfinite(value) else NO_VALUE

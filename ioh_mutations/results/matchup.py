@@ -15,6 +15,7 @@ from ioh_mutations.analysis.measures import check_measure
 from ioh_mutations.analysis.verdicts import Pair, VerdictSettings
 from ioh_mutations.errors import InputError, positive_number
 from ioh_mutations.results import baselines
+from ioh_mutations.results.relative import Scales
 from ioh_mutations.results.runs import SHIPPED, STORED_AS, LoadedRuns, checked_budget, load
 from ioh_mutations.store.files import write_whole
 from ioh_mutations.store.manifest import differently_revised, read_revisions
@@ -123,6 +124,7 @@ class Matchup:
         latest: bool = True,
         budget: int | str | None = None,
         traces: bool = False,
+        scales: Scales | None = None,
     ) -> LoadedRuns:
         """The selected runs: those in the folder, and shipped ones for baselines that it lacks.
 
@@ -133,8 +135,9 @@ class Matchup:
         again = [side for side in self.sides if self.meets_itself(side)]
         if again and is_store(folder / OTHER_SEED):
             sources[f"{name}, {OTHER_SEED}"] = Store.open(folder / OTHER_SEED)
+        scales = scales or Scales(sources.values())
         here, *second = loaded = [
-            load({key: source}, curves=True, budget=budget, traces=traces)
+            load({key: source}, curves=True, budget=budget, traces=traces, scales=scales)
             for key, source in sources.items()
         ]
         ours = [side for side in self.sides if side not in again]

@@ -15,13 +15,15 @@ from ioh_mutations.analysis.coverage import algorithm_name, coverage_warnings, l
 from ioh_mutations.analysis.measures import TRACES, summarise, with_areas
 from ioh_mutations.errors import InputError
 from ioh_mutations.limits import MAX_BUDGET_PER_DIMENSION
-from ioh_mutations.logs.values import UNSTATED
+from ioh_mutations.problems.catalog import UNSTATED
+from ioh_mutations.results import relative
 from ioh_mutations.store.reader import Store, is_store
 from ioh_mutations.tables import ALGORITHM, COUNTS, FORMAT_1, IDENTITY, RunSource
+from ioh_mutations.text.notes import note_on, prefixed
 from ioh_mutations.text.ranges import parse_number
 
 PathLike = str | os.PathLike[str]
-_COLUMNS = [name for name in (*FORMAT_1, "protocol") if name not in ("best_x", "f_opt")]
+_COLUMNS = [name for name in (*FORMAT_1, "protocol") if name != "best_x"]
 DETAILS = ("scale", *COUNTS, "trace_sigma")
 SHIPPED = "shipped baselines"  # their `source`
 # How a run is known in its source, the fingerprints of its code, its strategy in an export, and
@@ -58,7 +60,7 @@ class LoadedRuns:
     @cached_property
     def warnings(self) -> list[str]:
         """All that a reader of these runs' means should know."""
-        return self.notes + coverage_warnings(self.runs)
+        return self.notes + relative.notes(self.runs) + coverage_warnings(self.runs)
 
 
 def open_sources(
@@ -92,18 +94,23 @@ def load(
     budget: int | str | None = None,
     traces: bool = False,
     beside: Mapping[str, LoadedRuns] | None = None,
+    scales: relative.Scales | None = None,
 ) -> LoadedRuns:
     """Summarise every run once. `curves` adds ECDF curves, hitting times and the `DETAILS`.
 
     `budget`, per dimension, cuts every run. `traces` keeps those too, so that runs can be cut
-    later. `beside` are runs that are loaded already.
+    later. `beside` are runs that are loaded already. Runs that are to be compared must share
+    their `scales`, which are by default those of these sources.
     """
     budget, beside = checked_budget(budget), beside or {}
-    tables = {name: _read(name, each, curves, budget, traces) for name, each in sources.items()}
+    scales = scales or relative.Scales(sources.values())
+    tables = {
+        name: _read(name, each, scales, curves, budget, traces) for name, each in sources.items()
+    }
     notes = {name: source.warnings() for name, source in sources.items()}
     notes |= {name: loaded.notes for name, loaded in beside.items()}
     warnings = [
-        f"{name}: {text}" if len(notes) > 1 else text for name in notes for text in notes[name]
+        prefixed(f"{name}: " * (len(notes) > 1), text) for name in notes for text in notes[name]
     ]
     if empty := [name for name, table in tables.items() if table.is_empty()]:
         raise InputError(" ".join([f"There is no finished run in {some(empty)}.", *warnings]))
@@ -115,7 +122,9 @@ def load(
     # In one order, sums come out the same to the last bit however the runs were stored.
     runs = runs.sort(IDENTITY)
     if sources:
-        warnings += lost_runs(runs)
+        if lost_runs(runs):
+            ends = runs.select(*IDENTITY, "precision")
+            warnings.append(note_on(ends, lambda rows: "".join(lost_runs(rows))))
         runs = _with_budgets(runs.drop("precision"), warnings)
     settings = {name: source.description() for name, source in sources.items()}
     opened = dict(sources)
@@ -144,19 +153,29 @@ def _with_budgets(runs: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
     runs = with_areas(runs.with_columns(pl.col("horizon").fill_null(longest.clip(lower_bound=1))))
     runs = runs.with_columns(pl.col("horizon").fill_null(pl.col("budget")))
     if unstated.any():
-        taken = runs.filter(unstated).select("dimension", "budget").unique().sort("dimension")
-        warnings.append(
-            "Some logs state no budget, so their areas end at the longest run or budget in each "
-            f"dimension: {some([f'{b:,} in {n}-D' for n, b in taken.rows()])}. --budget sets it."
-        )
+        warnings.append(note_on(runs.filter(unstated).select(*IDENTITY, "budget"), _no_budget))
     return runs
 
 
+def _no_budget(runs: pl.DataFrame) -> str:
+    taken = runs.select("dimension", "budget").unique().sort("dimension")
+    return (
+        "Some logs state no budget, so their areas end at the longest run or budget in each "
+        f"dimension: {some([f'{b:,} in {n}-D' for n, b in taken.rows()])}. --budget sets it."
+    )
+
+
 def _read(
-    name: str, source: RunSource, curves: bool, budget: int | None, traces: bool
+    name: str,
+    source: RunSource,
+    scales: relative.Scales,
+    curves: bool,
+    budget: int | None,
+    traces: bool,
 ) -> pl.DataFrame:
     parts = []
     for chunk in source.chunks([*_COLUMNS, *DETAILS] if curves else _COLUMNS):
+        chunk = scales.applied(chunk, source).drop("f_opt")
         chunk = chunk.with_columns(horizon="budget", spent="evaluations")
         if budget is not None:
             limit = pl.col("dimension").cast(pl.Int64) * budget
@@ -201,7 +220,7 @@ def _renumbered(runs: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
     first_suite, taken = known["home"][0], set(known["function"])
     free = (number for number in count(_FIRST_SPARE_NUMBER) if number not in taken)
     numbers: dict[tuple[int, str, str], int] = {}
-    moved: dict[str, dict[str, str]] = {}
+    moved: dict[str, list[tuple[str, int, int]]] = {}
     renamed = []
     for old, name, logged, home, numbered in known.select(*keys, "home", flag=is_numbered).rows():
         # The groups 1 to 5 of a second suite are not those of the first.
@@ -209,12 +228,12 @@ def _renumbered(runs: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
         if (old, name, home) not in numbers:
             numbers[old, name, home] = next(free) if old in numbers.values() else old
             if (new := numbers[old, name, home]) != old:
-                moved.setdefault(home if numbered else name, {})[str(old)] = str(new)
+                owner = home if numbered else name
+                moved.setdefault(owner, []).append((owner, old, new))
         renamed.append((old, name, logged, numbers[old, name, home], label))
     warnings.extend(
-        f"Another function has the number {some(list(ids))}, so {name} is given "
-        f"{some(list(ids.values()))}."
-        for name, ids in moved.items()
+        note_on(pl.DataFrame(rows, ["owner", "old", "function"], orient="row"), _given_a_number)
+        for rows in moved.values()
     )
     schema = known.select(*keys, number="function", label="group").schema
     changes = pl.DataFrame(renamed, schema, orient="row")
@@ -223,6 +242,11 @@ def _renumbered(runs: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
         .with_columns(function="number", group="label")
         .drop("number", "label")
     )
+
+
+def _given_a_number(moved: pl.DataFrame) -> str:
+    old, new = (some(moved[name].cast(pl.String).to_list()) for name in ("old", "function"))
+    return f"Another function has the number {old}, so {moved['owner'][0]} is given {new}."
 
 
 def _with_settings(runs: pl.DataFrame) -> pl.DataFrame:
@@ -244,12 +268,20 @@ def _combine(runs: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
     )
 
 
+def _on_strategies(sentence: str, runs: pl.DataFrame) -> list[str]:
+    """The sentence with the names of these runs' strategies in it, if there are any."""
+
+    def words(rows: pl.DataFrame) -> str:
+        return sentence.format(some(sorted(rows["strategy"].unique())))
+
+    return [note_on(runs.select(IDENTITY), words)] if runs.height else []
+
+
 def _by_code(runs: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
     """Rename a user's strategy that has changed, even where it ran with other samplers."""
     code = pl.col("stored_as").struct["strategy_code"]
     changed = (code.drop_nulls().n_unique().over("strategy") > 1) & code.is_not_null()
-    if names := sorted(runs.select(pl.col("strategy").filter(changed).unique()).to_series()):
-        warnings.append(_KEPT_APART.format(some(names)))
+    warnings += _on_strategies(_KEPT_APART, runs.filter(changed))
     home = pl.format("{} [{}]", "strategy", pl.col("given").first().over("strategy", code))
     return runs.with_columns(strategy=pl.when(changed).then(home).otherwise("strategy"))
 
@@ -258,18 +290,18 @@ def _by_revision(runs: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
     """Rename the runs of an algorithm that was revised, if runs of the later one are here too."""
     revision = pl.col("stored_as").struct["revision"]
     earlier = revision < revision.max().over("strategy", "dimension", "protocol")
-    if names := sorted(runs.filter(earlier)["strategy"].unique()):
-        warnings.append(
-            f"Some runs of {some(names)} are of an earlier algorithm. They are kept apart, with "
-            "their revision in brackets."
-        )
+    warnings += _on_strategies(
+        "Some runs of {} are of an earlier algorithm. They are kept apart, with their revision in "
+        "brackets.",
+        runs.filter(earlier),
+    )
     renamed = pl.format("{} [revision {}]", "strategy", revision)
     return runs.with_columns(strategy=pl.when(earlier).then(renamed).otherwise("strategy"))
 
 
 def _pooled(runs: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
     versions: dict[tuple, dict[str, pl.DataFrame]] = {}
-    copies = 0
+    copies = [runs.select(IDENTITY).clear()]
     parts = runs.partition_by("given", *ALGORITHM, "setting", as_dict=True)
     # Of two copies, the one with a trace is kept.
     for (source, *key), part in sorted(parts.items(), key=lambda p: SHIPPED in p[1]["source"]):
@@ -279,17 +311,26 @@ def _pooled(runs: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
             known[source] = part
         else:
             new = part.join(known[home], on=IDENTITY, how="anti")
-            copies += 0 if SHIPPED in part["source"] else part.height - new.height
+            if SHIPPED not in part["source"]:
+                copies.append(part.select(IDENTITY).join(known[home], on=IDENTITY, how="semi"))
             known[home] = pl.concat([known[home], new])
-    if copies:
-        warnings.append(f"{copies:,} runs were given more than once, and count once.")
-    if split := [algorithm_name(*key[:2]) for key, known in versions.items() if len(known) > 1]:
-        warnings.append(_KEPT_APART.format(some(split)))
+    if (twice := pl.concat(copies)).height:
+        warnings.append(note_on(twice, _given_twice))
+    if split := [key[:2] for key, known in versions.items() if len(known) > 1]:
+        warnings.append(note_on(pl.DataFrame(split, ALGORITHM, orient="row"), _kept_apart))
     return pl.concat(
         part.with_columns(pl.col("strategy") + (f" [{source}]" if len(known) > 1 else ""))
         for known in versions.values()
         for source, part in known.items()
     )
+
+
+def _given_twice(runs: pl.DataFrame) -> str:
+    return f"{runs.height:,} runs were given more than once, and count once."
+
+
+def _kept_apart(algorithms: pl.DataFrame) -> str:
+    return _KEPT_APART.format(some([algorithm_name(*each) for each in algorithms.rows()]))
 
 
 def _agree(old: pl.DataFrame, new: pl.DataFrame) -> bool:
@@ -301,8 +342,11 @@ def _agree(old: pl.DataFrame, new: pl.DataFrame) -> bool:
         )
         if ours and theirs and ours != theirs:
             return False
-    # Logs round their values, so a store and its export agree only this far.
-    tolerances = {"evaluations": 0, "attained": 1e-3, "log_delay": 2e-2, "paper-area": 1e-3}
+    # One run has one best value, but a store may have thinned its trace.
+    tolerances = {"evaluations": 0, "attained": 1e-9, "log_delay": 2e-2, "paper-area": 1e-3}
+    is_log = pl.col("stored_as").struct["revision"].is_null() & (pl.col("source") != SHIPPED)
+    if all(runs.select(is_log.all()).item() for runs in (old, new)):
+        tolerances = dict.fromkeys(tolerances, 1e-9)
     tolerances = {name: tolerance for name, tolerance in tolerances.items() if name in old}
     both = old.select(*IDENTITY, *tolerances).join(new.select(*IDENTITY, *tolerances), IDENTITY)
     return all(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
@@ -12,6 +13,7 @@ from ioh_mutations.errors import InputError
 from ioh_mutations.results.runs import SHIPPED, LoadedRuns
 from ioh_mutations.tables import ALGORITHM, RUNS
 from ioh_mutations.text import names
+from ioh_mutations.text.notes import concerning
 from ioh_mutations.text.ranges import parse_ranges, spell_ranges
 from ioh_mutations.usercode import canonical
 
@@ -34,8 +36,40 @@ def select(runs: pl.DataFrame, **filters: Any) -> pl.DataFrame:
     return runs
 
 
+def narrowed(loaded: LoadedRuns, **filters: Any) -> LoadedRuns:
+    """The runs that `select` takes, without the notes on those that it leaves out."""
+    runs = select(loaded.runs, **filters)
+    allowed: dict[str, set[Any]] = {}
+    for key, column in (_NAMED | _NUMBERED).items():
+        if (given := filters.get(key)) is None:
+            continue
+        # A note may be on runs that are missing, or may use the names that their source has.
+        own = select(loaded.runs, **{key: given})
+        stored = own["stored_as"].struct.unnest()
+        allowed[column] = set(_numbers(column, given) if key in _NUMBERED else own[column])
+        allowed[column] |= set(stored.get_column(column, default=pl.Series()).drop_nulls())
+        if column == "sampler":
+            pairs = pl.concat([own.select(ALGORITHM), stored.select(ALGORITHM)])
+            allowed[column] = {*allowed[column] - {""}, *pairs.filter(sampler="")["strategy"]}
+
+    def passes(rows: pl.DataFrame) -> pl.Series:
+        tests = (
+            (_shown(column) if column in _NAMED.values() else pl.col(column)).is_in(list(values))
+            for column, values in allowed.items()
+            if column in rows
+        )
+        every = pl.all_horizontal(True, *(test.fill_null(True) for test in tests))
+        return rows.with_columns(passes=every)["passes"]
+
+    return replace(loaded, runs=runs, notes=concerning(loaded.notes, passes))
+
+
+def _numbers(column: str, given: Any) -> Sequence[int]:
+    return parse_ranges(f"{column}s", given, 0, 2_000_000 if _is_range(given) else 2**31 - 1)
+
+
 def _by_number(runs: pl.DataFrame, column: str, given: Any, among: str) -> pl.Series:
-    wanted = parse_ranges(f"{column}s", given, 0, 2_000_000 if _is_range(given) else 2**31 - 1)
+    wanted = _numbers(column, given)
     passes = runs[column].is_in(wanted)
     if not passes.any():
         raise InputError(
@@ -50,10 +84,13 @@ def _is_range(given: Any) -> bool:
     return any(mark in str(given) for mark in ("-", "–", ".."))
 
 
+def _shown(kind: str) -> pl.Expr:
+    """An algorithm without a sampler goes by its own name."""
+    return pl.when(pl.col(kind) == "").then("strategy").otherwise(kind)
+
+
 def _by_name(runs: pl.DataFrame, kind: str, given: Any, among: str) -> pl.Series:
-    shown = pl.col(kind)
-    if kind == "sampler":  # an algorithm without one goes by its own name
-        shown = pl.when(shown == "").then("strategy").otherwise(shown)
+    shown = _shown(kind)
     # A name that was given brackets, or "(new)", still answers to the one that it had.
     plain = shown.str.replace(r"( \[.*\]| \(new\))$", "")
     known = runs.select(shown=shown, plain=plain)

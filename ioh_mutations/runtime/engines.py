@@ -189,6 +189,7 @@ def run_jobs(
 ) -> Iterator[tuple[int, Outcome | Failure]]:
     """Yield each job's index and result as it ends. A user's function runs on the ioh engine."""
     strategy.check(dimension)
+    every_improvement |= family.keeps_every_improvement
     if (noise := family.noise(dimension)).kind:
         # Noise makes σ wander, so a run that has shrunk to a point may yet leave it.
         strategy, early_stop = strategy.under_noise(), False

@@ -26,6 +26,7 @@ class Frame:
     unit: Floats
     margin: Floats | None  # of the repair, in the strategy's units; None for the penalty
     absolute: bool  # limits on σ are the paper's numbers, whatever the box
+    plain_values: bool = False  # the optimum is unknown, so no tolerance on values may be absolute
 
     @staticmethod
     def around(
@@ -35,6 +36,7 @@ class Frame:
         follow_box: bool = False,
         repair_step: float | None = None,
         absolute: bool = False,
+        plain_values: bool = False,
     ) -> "Frame":
         """`repair_step` is the strategy's first step size, if points are to be repaired."""
         lower, upper = np.where(lower > -FAR, lower, -np.inf), np.where(upper < FAR, upper, np.inf)
@@ -45,7 +47,7 @@ class Frame:
         margin = None
         if repair_step is not None and np.isfinite([lower, upper]).any():
             margin = np.minimum(_MARGIN_OF_WIDTH * width / unit, _MARGIN_OF_STEP * repair_step)
-        return Frame(lower, upper, origin, unit, margin, absolute)
+        return Frame(lower, upper, origin, unit, margin, absolute, plain_values)
 
     @property
     def box(self) -> tuple[Floats, Floats]:

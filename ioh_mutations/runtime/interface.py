@@ -111,6 +111,7 @@ class Strategy:
             follow_box=not absolute and all(map(is_default, steps)),
             repair_step=(steps[0] if steps else np.inf) if repair else None,
             absolute=absolute,
+            plain_values=objective.f_opt == -np.inf and not as_solver,
         )
 
     def check(self, dimension: int) -> None:

@@ -127,6 +127,10 @@ def set_up(
         yield from entries
 
 
+def below_optimum(value: float, optimum: float) -> str:
+    return f"found the value {value!r}, below the stated optimum {optimum!r}. Leave that out"
+
+
 def judged(run: Run, instance: Instance) -> Outcome | Failure:
     """The outcome, unless ioh disagrees with the compiled function about the best point."""
     found = run.best_f < math.inf
@@ -135,9 +139,9 @@ def judged(run: Run, instance: Instance) -> Outcome | Failure:
         if not abs(run.best_f - truth) <= instance.family.tolerance(truth - run.f_opt):
             return Failure(f"ioh gives {truth!r} for the best point, not {run.best_f!r}")
     if refutes(run.best_f, run.f_opt) and not instance.family.flatters:
-        return Failure(f"found the value {run.best_f!r}, below the stated optimum {run.f_opt!r}")
-    best_x = run.best_x if found else None
+        return Failure(below_optimum(run.best_f, run.f_opt))
+    best_x, f_opt = run.best_x if found else None, instance.family.stored_optimum(run.f_opt)
     return Outcome(
-        run.evaluations, run.stop, run.restarts, run.rho, run.f_opt, run.precision, best_x,
+        run.evaluations, run.stop, run.restarts, run.rho, f_opt, run.precision, best_x,
         *run.trace(), run.scale, run.sigma_trace(), run.counts,
     )  # fmt: skip

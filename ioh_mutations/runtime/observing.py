@@ -118,6 +118,6 @@ def observe(o: Observer, tally: Any, generation: int, f: LaneArray, penalty: Lan
         if o.noise.kind != REPORTED:
             precision = maximum(f[k] - tally.f_opt, 0.0)
             seen = _disturbed(o.noise, precision, first[k], second[k]) + _ABOVE_TARGET + tally.f_opt
-        seen = where(penalty[k] > 0.0, penalty[k], where(fabs(seen) < math.inf, seen, math.inf))
+        seen = where(penalty[k] > 0.0, f[k], where(fabs(seen) < math.inf, seen, math.inf))
         tally.best_seen = minimum(where(penalty[k] > 0.0, math.inf, seen), tally.best_seen)
         o.seen[k] = seen

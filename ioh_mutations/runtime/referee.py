@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ioh_mutations.limits import FAR, MAX_EVALUATIONS
+from ioh_mutations.limits import FAR, LEVELS_PER_DECADE, MAX_EVALUATIONS, NO_VALUE, TINY
 from ioh_mutations.numerics.arrays import LaneArray, defaults_of, lane_array, lane_record
 from ioh_mutations.numerics.elementary import log
 from ioh_mutations.numerics.jit import helper, inline
@@ -29,7 +29,6 @@ from ioh_mutations.numerics.lanes import (
 )
 from ioh_mutations.problems.objectives import PENALTY, TARGET
 
-LEVELS_PER_DECADE = 100
 TRACE_ROOM = 1024  # a longer trace is moved out between blocks
 _SIGMAS_PER_DECADE = 8
 _SIGMA_ROOM = 2 + _SIGMAS_PER_DECADE * round(math.log10(MAX_EVALUATIONS))
@@ -111,6 +110,11 @@ def first_tally(f_opt: float) -> dict[str, float]:
     return _IDLE_TALLY | {"status": RUNNING, "f_opt": f_opt}
 
 
+def precision_of(value: float, f_opt: float) -> float:
+    """What a trace holds for this value: the value itself, if the optimum is unknown."""
+    return value if f_opt == -math.inf else max(value - f_opt, 0.0)
+
+
 def take_trace(p: Progress, lane: int) -> NDArray[np.float64]:
     """Move a lane's entries out of the trace."""
     piece = p.trace[: int(p.tally["entries"][lane]), :, lane].copy()
@@ -165,6 +169,11 @@ def _level(precision: Lanes) -> Lanes:
 
 
 @inline
+def _is_unknown(f_opt: Lanes) -> Mask:
+    return f_opt == -math.inf
+
+
+@inline
 def _append(p: Progress, lanes: Mask, precision: Lanes) -> None:
     t = p.tally
     for lane in range(WIDTH):  # an entry that is not counted is overwritten later
@@ -187,6 +196,9 @@ def _note_best(
     precision = where(valid, maximum(f - t.f_opt, 0.0), no_progress)
     level = where(better, _level(precision), t.level)
     notable = first | (better if rules.every_improvement else level < t.level)
+    if any_lane(_is_unknown(t.f_opt)):  # plain values have no levels
+        precision = where(_is_unknown(t.f_opt), where(valid, f, NO_VALUE), precision)
+        notable = notable | (better & _is_unknown(t.f_opt))
     t.level = level
     if any_lane(notable):
         _append(p, notable, precision)
@@ -199,9 +211,11 @@ def record(
 ) -> None:
     """Count a generation point by point, and replace in `f` what may not be ranked as it is."""
     t = p.tally
+    # Plain values may be of any size, and a point just outside the box must still rank behind them.
+    weight = where(_is_unknown(t.f_opt), FAR, 1.0)
     for k in range(len(x)):
         valid = (penalty[k] == 0.0) & (fabs(f[k]) < math.inf)
-        f[k] = value = where(valid, f[k], where(penalty[k] > 0.0, penalty[k], math.inf))
+        f[k] = value = where(valid, f[k], where(penalty[k] > 0.0, weight * penalty[k], math.inf))
         running = t.status == RUNNING
         t.evaluations += where(running, 1.0, 0.0)
         t.repairs += where(running, repaired[k], 0.0)
@@ -255,7 +269,9 @@ def look_for_stalls(rules: Rules, p: Progress, x: LaneArray) -> None:
     length = t.evaluations - t.window_at
     over = (t.status == RUNNING) & (length >= rules.window)
     prospect = (t.window_f - t.best_f) * (rules.budget - t.evaluations) / length
-    stalled = (t.reach < STALL_REACH) & (prospect < STALL_GAIN * (t.best_f - t.f_opt))
+    # Without an optimum, no gain is known to be small.
+    small = where(_is_unknown(t.f_opt), TINY, STALL_GAIN * (t.best_f - t.f_opt))
+    stalled = (t.reach < STALL_REACH) & (prospect < small)
     t.status = where(over & stalled, STALLED, t.status)
     t.reach = where(over, 0.0, t.reach)
     t.window_f = where(over, t.best_f, t.window_f)

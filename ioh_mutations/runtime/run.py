@@ -116,7 +116,7 @@ class Run:
 
     @property
     def precision(self) -> float:
-        return max(self.best_f - self.f_opt, 0.0)
+        return referee.precision_of(self.best_f, self.f_opt)
 
     def trace(self) -> tuple[NDArray[np.int64], Floats]:
         return referee.whole_trace(self.pieces, self.tally["best_at"], self.precision)

@@ -36,7 +36,7 @@ def _converged(c: CmaConstants, s: CmaState) -> Lanes:
         shortest, longest = minimum(s.D[i], shortest), maximum(s.D[i], longest)
     step, best, worst = s.sigma[0] * longest, s.parents_f[0], s.parents_f[len(s.parents) - 1]
     if not c.criteria.apply:  # IPOP has two of its own
-        flat = flat_generations(s.watch, best, s.age[0], 1e-12) >= c.ipop_flat_age
+        flat = flat_generations(c.criteria, s.watch, best, s.age[0], 1e-12) >= c.ipop_flat_age
         reason = where(flat, FLAT, where(step < 1e-12 * s.sigma0[0], SMALL_STEP, 0.0))
     elif len(s.history):
         reason = reason_under_noise(c.criteria, s.watch, s.history, worst, step)

@@ -6,6 +6,7 @@ No criterion holds an absolute length, so none depends on the size of the box.
 import math
 from typing import Any, NamedTuple
 
+from ioh_mutations.limits import FAR
 from ioh_mutations.numerics.arrays import LaneArray, lane_array
 from ioh_mutations.numerics.jit import helper, inline
 from ioh_mutations.numerics.lanes import (
@@ -24,6 +25,7 @@ from ioh_mutations.runtime.frame import Frame
 from ioh_mutations.runtime.referee import FLAT, LARGE_STEP, SMALL_STEP, STAGNATION
 
 _FLAT_TOLERANCE = 1e-11
+_FLAT_SHARE = 1e-12  # of the gain since the start, in its place where the optimum is unknown
 _SAMPLES = 32  # of a window, under noise
 
 
@@ -33,6 +35,7 @@ class Criteria(NamedTuple):
     window: float  # the shortest, in generations
     small_step: float
     large_step: float
+    plain_values: bool
 
 
 class Watch:
@@ -41,6 +44,7 @@ class Watch:
     age: Lanes  # generations since the restart
     flat_f: Lanes  # a value at which the run has stayed
     flat_since: Lanes
+    start_f: Lanes  # the second value that the run had, since the first may stand for "infeasible"
     window_end: Lanes
     window_length: Lanes
     window_best: Lanes
@@ -55,6 +59,7 @@ def criteria(apply: bool, n: int, population: int, sigma0: float, frame: Frame) 
         window=100 + 100 * n**1.5 / population,
         small_step=1e-12 * min(sigma0, 2 * float(frame.sizes.min())),
         large_step=1e3 * max(sigma0, 2 * float(frame.sizes.max())),
+        plain_values=frame.plain_values,
     )
 
 
@@ -105,9 +110,15 @@ def _stagnates_by_ranks(c: Criteria, w: Any, history: LaneArray, value: Lanes, f
 
 
 @inline
-def flat_generations(w: Any, value: Lanes, age: Lanes, tolerance: float) -> Lanes:
+def flat_generations(c: Criteria, w: Any, value: Lanes, age: Lanes, tolerance: float) -> Lanes:
     """Note the `value` of generation `age`, and give for how long it has stayed where it is."""
-    level = (age > 1.0) & (fabs(value - w.flat_f) < tolerance)
+    change = fabs(value - w.flat_f)
+    if c.plain_values:
+        at_start = (age == 1.0) | (w.flat_since == 1.0) | (w.start_f >= FAR)
+        w.start_f = where(at_start, value, w.start_f)
+        level = (age > 1.0) & (change <= _FLAT_SHARE * fabs(w.start_f - value))
+    else:
+        level = (age > 1.0) & (change < tolerance)
     w.flat_f, w.flat_since = where(level, w.flat_f, value), where(level, w.flat_since, age)
     return age - w.flat_since
 
@@ -117,7 +128,7 @@ def _reason(c: Criteria, w: Any, value: Lanes, longest_step: Lanes, stagnant: Ma
     reason = where(stagnant, STAGNATION, 0.0)
     reason = where(longest_step > c.large_step, LARGE_STEP, reason)
     reason = where(longest_step < c.small_step, SMALL_STEP, reason)
-    return where(flat_generations(w, value, w.age, _FLAT_TOLERANCE) >= c.flat_age, FLAT, reason)
+    return where(flat_generations(c, w, value, w.age, _FLAT_TOLERANCE) >= c.flat_age, FLAT, reason)
 
 
 @inline

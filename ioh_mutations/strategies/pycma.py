@@ -33,6 +33,7 @@ _RESTARTS: dict[str, dict[str, Any]] = {
 _BREAKDOWNS = {"tolfacupx", "tolupsigma", "tolconditioncov"}  # among pycma's reasons to stop
 # It prints nothing, writes no file, reads no signals, and leaves seeding to the campaign.
 _FIXED = {"verbose": -10, "verb_disp": 0, "verb_log": 0, "seed": math.nan, "eval_final_mean": False}
+_RELATIVE_TOLERANCES = {"tolfun": 0, "tolfunhist": 0, "tolfunrel": 1e-12}  # with no known optimum
 _THE_CAMPAIGNS = {*_FIXED, "bounds", "ftarget", "maxfevals", "randn", "signals_filename", "timeout"}
 
 
@@ -142,7 +143,8 @@ class Pycma(ExternalStrategy):
 
     def optimise(self, task: Task) -> None:
         frame, policy, starts = self.frame(task.objective), self.setting("restarts"), count()
-        options = _FIXED | self.options | {"randn": lambda size, n: task.draw(size)}
+        tolerances = _RELATIVE_TOLERANCES if frame.plain_values else {}
+        options = _FIXED | tolerances | self.options | {"randn": lambda size, n: task.draw(size)}
         if repairs := frame.margin is not None:
             options["bounds"] = [side.tolist() for side in frame.box]
 

@@ -27,8 +27,9 @@ from ioh_mutations.report.formats import as_text
 from ioh_mutations.report.wording import basis
 from ioh_mutations.results import runs as loading
 from ioh_mutations.results.matchup import RECORD, Matchup
+from ioh_mutations.results.relative import Scales
 from ioh_mutations.results.runs import SHIPPED, LoadedRuns, PathLike
-from ioh_mutations.results.selection import Traces, one_algorithm, select
+from ioh_mutations.results.selection import Traces, narrowed, one_algorithm, select
 from ioh_mutations.store.reader import Store
 from ioh_mutations.tables import ALGORITHM
 from ioh_mutations.workflows import exports
@@ -50,7 +51,8 @@ def load(
 
     Args:
         paths: Folders, and archives of IOHprofiler or COCO logs.
-        bounds: The range of values, for logs that state no optimum.
+        bounds: The range of values, for logs that state no optimum. Without it, their precisions
+            are relative to what the runs reached.
         budget: Cut every run to these evaluations per dimension.
         latest: Of a folder that `compare` has used more than once, take the latest comparison.
             If false, take every run in it.
@@ -84,19 +86,22 @@ def _read(
     """The runs, and what to judge. Without `comparisons`, their folders are plain campaigns."""
     paths = [_path(path) for path in paths]
     sources, gathered, questions = loading.open_sources(paths, bounds), {}, []
+    scales = Scales(sources.values()) if len(sources) > 1 else None
     for name, source in list(sources.items()) if comparisons else ():
         if isinstance(source, Store) and (source.folder / RECORD).exists():
             matchup = Matchup.read(source.folder)
             shown = name if len(paths) > 1 else None
             gathered[name] = matchup.gather(
-                source.folder, shown, latest=latest, budget=budget, traces=traces
+                source.folder, shown, latest=latest, budget=budget, traces=traces, scales=scales
             )
             asked = matchup.verdict_settings()
             questions.append(asked if latest else replace(asked, subjects=(), pairs=()))
             del sources[name]
     if len(gathered) == 1 and not sources:
         return next(iter(gathered.values())), questions[0]
-    loaded = loading.load(sources, curves=curves, budget=budget, traces=traces, beside=gathered)
+    loaded = loading.load(
+        sources, curves=curves, budget=budget, traces=traces, beside=gathered, scales=scales
+    )
     if curves and not traces and is_uneven(loaded.runs):  # each verdict will cut its own two sides
         return _read(paths, bounds, budget, comparisons=comparisons, latest=latest, traces=True)
     return loaded, VerdictSettings()
@@ -182,17 +187,17 @@ class Results:
         Example:
             results.select(strategies="cma", functions="10-14", dims=[5, 10])
         """
-        runs = select(
-            self._loaded.runs,
+        loaded = narrowed(
+            self._loaded,
             strategies=strategies,
             samplers=samplers,
             functions=functions,
             dims=dims,
             instances=instances,
         )
-        left = set(runs.select(ALGORITHM).unique().rows())
+        left = set(loaded.runs.select(ALGORITHM).unique().rows())
         pairs = [pair for pair in self._asked.pairs if {pair[:2], pair[2:]} <= left]
-        return Results(replace(self._loaded, runs=runs), self._asked.about(pairs))
+        return Results(loaded, self._asked.about(pairs))
 
     def areas(self, by: By = (), measure: str | None = None) -> pl.DataFrame:
         """The table of `analyze`: each algorithm's mean `area`, with its 95% interval."""

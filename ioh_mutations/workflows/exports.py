@@ -49,7 +49,7 @@ def improvements(source: RunSource) -> pl.DataFrame:
                 instance=runs["instance"].gather(rows["run"]),
                 run_id=run + 1,
                 evals=pl.col("evaluation").max().over(run),
-                best_y=pl.col("value").min().over(run),
+                best_y=pl.col("value").last().over(run),
                 evaluations=pl.col("evaluation").cast(pl.UInt64),
                 raw_y="value",
             )

@@ -222,11 +222,10 @@ def test_logs_of_cocos_own_observer(tmp_path, monkeypatch):
     ]
 
 
-def test_maximisation_asks_for_bounds_and_then_agrees_with_iohinspector(tmp_path):
+def test_maximisation_between_bounds_agrees_with_iohinspector(tmp_path):
     problems = [ioh.get_problem(1, 1, 16, ioh.ProblemClass.PBO)]
     (values,) = log_with_ioh(tmp_path / "log", problems)
-    with pytest.raises(InputError, match=r"optimum of 'OneMax' is unknown.*--bounds"):
-        open_logs(tmp_path)
+    assert read(tmp_path)[0]["f_opt", "precision"].row(0) == (math.inf, -max(values))
     with pytest.raises(InputError, match="upper bound must be finite"):
         open_logs(tmp_path, bounds=(0, math.inf))
     area = analyze(tmp_path, bounds=(0, 16))["area"][0]
@@ -238,10 +237,9 @@ def test_maximisation_asks_for_bounds_and_then_agrees_with_iohinspector(tmp_path
     assert "above the bounds" in read(tmp_path, bounds=(0, 3))[1]
 
 
-def test_a_wrapped_function_needs_its_optimum_and_bounds_leave_bbob_alone(log, tmp_path):
+def test_a_wrapped_function_takes_an_optimum_and_bounds_leave_bbob_alone(log, tmp_path):
     problem = ioh.wrap_problem(lambda x: 7 + x[0] ** 2, "seven", dimension=2, lb=-5, ub=5)
     (values,) = log_with_ioh(tmp_path / "wrapped", [problem])
-    assert "--bounds" in read(tmp_path)[1]
     runs, _ = read(tmp_path, bounds=(7, math.inf))
     assert runs.filter(group="seven")["precision"][0] == pytest.approx(min(values) - 7, abs=1e-10)
     assert_frame_equal(runs.filter(suite="BBOB"), read(log)[0])

@@ -68,8 +68,8 @@ def test_a_changed_problem_is_not_mixed_with_the_old(tmp_path):
 
 
 def test_an_unknown_optimum_can_be_stated():
-    with pytest.raises(im.InputError, match=r"problems.custom\(problem, 3, optimum"):
-        make_plan(problems=wrapped(known=False))
+    (family,) = make_plan(problems=wrapped(known=False)).families
+    assert family.problem(1, 3).optimum.y == -np.inf
     problem = im.problems.custom(wrapped(0.5, known=False), 3, optimum=0)
     assert im.CMAES(seed=1)(problem).x == pytest.approx([0.5] * 3, abs=1e-3)
 

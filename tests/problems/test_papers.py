@@ -64,7 +64,7 @@ def test_a_function_in_a_file(tmp_path):
     assert (bowl.name, bowl.problem(1, 2).x0.tolist()) == ("bowl", [2, 2])
     assert bowl.fingerprint != family(f"{path}:bowl(optimum=1, x0=1)").fingerprint
     for text, cause in [
-        ("bowl", "least value"),
+        ("bowl(optimum=least)", "Leave it out"),
         ("bowl(optimum=5)", "below the stated optimum"),
         ("bowl(optimum=1, start=2)", "takes: optimum, x0, bounds"),
         ("bad(optimum=0)", "IndexError"),

@@ -16,7 +16,7 @@ from ioh_mutations.runtime.external.drawing import Drawing
 from ioh_mutations.runtime.external.gate import Gate
 from ioh_mutations.runtime.external.interface import ExternalOutcome, ExternalStrategy, Task
 from ioh_mutations.runtime.external.scoring import Score
-from ioh_mutations.runtime.jobs import Failure, Job, Outcome
+from ioh_mutations.runtime.jobs import Failure, Job, Outcome, below_optimum
 from ioh_mutations.samplers.matching import matched_scale
 from ioh_mutations.usercode.generators import seeded
 
@@ -76,11 +76,10 @@ class _ExternalRun:
         if not score.evaluations:
             return Failure("the strategy returned without calling problem(x)")
         if refutes(score.best_f, score.f_opt) and not self.flatters:
-            return Failure(
-                f"found the value {score.best_f!r}, below the stated optimum {score.f_opt!r}"
-            )
+            return Failure(below_optimum(score.best_f, score.f_opt))
+        f_opt = problem.family.stored_optimum(score.f_opt)
         return ExternalOutcome(
-            score.evaluations, score.stop, self.restarts, None, score.f_opt, score.precision,
+            score.evaluations, score.stop, self.restarts, None, f_opt, score.precision,
             np.array(score.best_x) if score.best_at else None, *score.trace(),
             self.drawing.scale if self.drawing else None, warnings=tuple(self.warnings(problem)),
         )  # fmt: skip
@@ -96,6 +95,7 @@ def run_external_jobs(
     every_improvement: bool = False,
 ) -> Iterator[tuple[int, Outcome | Failure]]:
     """Like `engines.run_jobs`. ioh evaluates every point, and no run is stopped early."""
+    every_improvement |= family.keeps_every_improvement
     problem_of = lru_cache(1)(family.problem)
     for index, job in enumerate(jobs):
         truth = problem_of(job.instance, dimension)

@@ -71,7 +71,7 @@ class Score:
 
     @property
     def precision(self) -> float:
-        return max(self.best_f - self.f_opt, 0.0)
+        return referee.precision_of(self.best_f, self.f_opt)
 
     @property
     def best_seen(self) -> float:

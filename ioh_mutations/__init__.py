@@ -15,6 +15,7 @@ _HOMES = {
     "SigmaSAES": "strategies.sigma_sa",
     "StableES": "strategies.stable_es",
     "analyze": "workflows.areas",
+    "audit": "workflows.audit",
     "compare": "workflows.comparison",
     "estimate_weights": "strategies.spectral.estimator",
     "load": "workflows.exploration",

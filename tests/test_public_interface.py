@@ -28,8 +28,10 @@ PARAMETERS = {
     "CMAES.ask": "self;",
     "CMAES.tell": "self points values;",
     "analyze": "paths; by measure bounds budget strategies samplers functions dims instances",
-    "compare": "sampler out; baselines run_baselines measure margin workers scheduler outputs "
+    "audit": "sampler out; baselines run_baselines measure margin workers scheduler outputs "
     "progress",
+    "compare": "sampler out; against baselines run_baselines measure margin workers scheduler "
+    "outputs progress",
     "estimate_weights": "steps alpha support; sigma radius",
     "load": "paths; bounds budget latest",
     "mutation_cost": "problem x weights alpha support; samples seed vectorized",
@@ -53,7 +55,8 @@ SELECTION = (
 FILTERS = "strategies samplers functions dims instances"
 FLAGS = {
     "run": f"{SELECTION} preset dry-run shard every-improvement",
-    "compare": f"{SELECTION} baselines run-baselines measure margin format",
+    "compare": f"{SELECTION} against baselines run-baselines measure margin format",
+    "audit": f"{SELECTION} baselines run-baselines measure margin format dry-run overwrite",
     "sweep": f"{SELECTION} vary baselines run-baselines measure margin format dry-run overwrite",
     "tune": f"{SELECTION} vary trials train baselines measure margin format dry-run overwrite",
     "analyze": f"{FILTERS} by measure format bounds budget",

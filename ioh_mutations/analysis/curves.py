@@ -1,9 +1,10 @@
-"""The EAF-based ECDF: the mean attainment of runs against evaluations, with a band."""
+"""ECDFs against evaluations, with their bands: of attainment, and of runtimes over targets."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from ioh_mutations.analysis.budgets import horizon
 from ioh_mutations.analysis.measures import CURVE_TIMES
@@ -13,10 +14,11 @@ from ioh_mutations.tables import ALGORITHM, IDENTITY
 _AT_ONCE = 30_000  # runs: more are taken an algorithm at a time, to bound memory
 
 
-def ecdf(runs: pl.DataFrame, by: Sequence[str] = ()) -> pl.DataFrame:
+def ecdf(runs: pl.DataFrame, by: Sequence[str] = (), *, targets: bool = False) -> pl.DataFrame:
     """Each algorithm's `ecdf` and its pointwise 95% band, split `by`, a row for each time.
 
     A run that has ended keeps its last value. A curve ends where its longest run had to.
+    With `targets`, it is COCO's: the share of its 51 targets, from 1e2 to 1e-8, that are reached.
     """
     keys = [*ALGORITHM, *by]
     tables = []
@@ -24,7 +26,8 @@ def ecdf(runs: pl.DataFrame, by: Sequence[str] = ()) -> pl.DataFrame:
     for part in runs.partition_by(ALGORITHM) if runs.height > _AT_ONCE else [runs]:
         budgets = part.group_by(keys).agg(pl.col("budget").max()).sort(keys)["budget"].to_numpy()
         ends = np.searchsorted(CURVE_TIMES, budgets)
-        found = means(part, part["curve"].to_numpy()[:, : ends.max() + 1], keys)
+        attained = part["curve"].to_numpy()[:, : ends.max() + 1]
+        found = means(part, _share_of_targets(attained) if targets else attained, keys)
         row, time = np.nonzero(np.arange(ends.max() + 1) <= ends[:, None])
         columns = zip(("ecdf", "ci_low", "ci_high"), (found.mean, *found.interval()), strict=True)
         tables.append(
@@ -34,3 +37,8 @@ def ecdf(runs: pl.DataFrame, by: Sequence[str] = ()) -> pl.DataFrame:
             )
         )
     return pl.concat(tables)
+
+
+def _share_of_targets(attained: NDArray) -> NDArray:
+    """There are five targets to a decade, and so eighty to a unit of attainment."""
+    return (np.floor(80 * attained + 1e-4) - 29).clip(0, 51) / 51

@@ -15,6 +15,7 @@ from typer.core import TyperGroup
 from ioh_mutations import __version__
 from ioh_mutations.cli import (
     analyze,
+    audit,
     compare,
     export,
     inspect,
@@ -104,6 +105,7 @@ _register("analyze", analyze.command)
 _register("report", report.command)
 _register("export", export.command)
 _register("compare", compare.command)
+_register("audit", audit.command)
 _register("sweep", sweep.command)
 _register("tune", tune.command)
 _register("inspect", inspect.command)

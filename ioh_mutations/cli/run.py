@@ -8,7 +8,7 @@ import typer
 from ioh_mutations.cli import options
 from ioh_mutations.text.safe import printable
 
-_FAILURES_SHOWN = 5
+_FAILURES_SHOWN, _AREAS_SHOWN = 5, 5
 
 
 @options.with_selection
@@ -69,8 +69,17 @@ def command(
         print(printable(f"Areas:  {out / 'areas.csv'}\nReport: {out / 'report.html'}"))
         print(printable(f"Upload: {out / 'iohanalyzer'}"))
         notify(RANGE_NOTE)
+    if ran + skipped and shard is None:
+        print(_best_areas(out))
     if failures:
         for failure in failures[:_FAILURES_SHOWN]:
             notify(f"Failed: {failure}")
         notify(f"{out / 'failures.jsonl'} lists the failures. The same command tries them again.")
         raise typer.Exit(1)
+
+
+def _best_areas(folder: Path) -> str:
+    from ioh_mutations.report.terminal import best_areas
+    from ioh_mutations.results.runs import load, open_sources
+
+    return best_areas(load(open_sources([folder])).runs, _AREAS_SHOWN)

@@ -99,12 +99,20 @@ function key(algorithms) {
   }
 }
 
+// A cross where an algorithm's runs ended before the others'.
+function endMark({colour}, x, end, found) {
+  if (found.every(([, [other]]) => other <= 1.01 * end)) return {};
+  const size = x.map((_, i) => i === x.length - 1 ? 11 : 0);
+  return {mode: "lines+markers", marker: {symbol: "x", color: colour, opacity: 1, size}};
+}
+
 function curves({shown, scope}, dimension, divisor) {
   const found = entries(data.curves, `${dimension}|${scope}`, shown);
   return found.flatMap(([algorithm, [end, ...steps]]) => {
     const [y, low, high] = steps.map(values => values.map(v => v == null ? v : v / data.steps));
     const x = y.map((_, i) => Math.min(data.times[i], end) / divisor);
     const curve = line(algorithm, x, y, {
+      ...endMark(algorithm, x, end, found),
       customdata: y.map(value => 10 ** (8 - 16 * value)),
       hovertemplate: "%{y:.4f} at %{x:,.4~r}<br>mean precision %{customdata:.1e}",
     });
@@ -146,6 +154,23 @@ const views = {
     for (const n of data.dimensions) {
       const xaxis = {...logAxis("evaluations / dimension"), autorangeoptions: {minallowed: 0}};
       plot(parent, `${n}-D`, curves(chosen, n, n), {xaxis, yaxis: {title: {text: "ECDF"}, range: [0, 1.02]}});
+    }
+  },
+
+  targets({shown, scope}) {
+    note("The ECDF of runtimes, as in COCO: the share of runs and of 51 targets, from 1e2 to 1e-8, that are reached. " +
+      "There are no simulated restarts.");
+    key(shown);
+    const parent = panels();
+    for (const n of data.dimensions) {
+      const found = entries(data.solved, `${n}|${scope}`, shown);
+      const traces = found.map(([algorithm, [end, steps]]) => {
+        const x = steps.map((_, i) => Math.min(data.times[i], end) / n);
+        return line(algorithm, x, steps.map(v => v / data.steps),
+          {...endMark(algorithm, x, end, found), hovertemplate: "%{y:.1%} at %{x:,.4~r}"});
+      });
+      const xaxis = {...logAxis("evaluations / dimension"), autorangeoptions: {minallowed: 0}};
+      plot(parent, `${n}-D`, traces, {xaxis, yaxis: {title: {text: "targets reached"}, range: [0, 1.02]}});
     }
   },
 
@@ -220,7 +245,7 @@ const views = {
 function draw() {
   const view = control("view").querySelector(":checked").value;
   control("target").parentNode.hidden = view !== "ert";
-  control("dimension").parentNode.hidden = view === "dimensions";
+  control("dimension").parentNode.hidden = ["dimensions", "targets"].includes(view);
   output.style.minHeight = `${Math.min(output.offsetHeight, innerHeight)}px`;  // or the page would jump
   output.querySelectorAll(".js-plotly-plot").forEach(area => Plotly.purge(area));
   output.replaceChildren();

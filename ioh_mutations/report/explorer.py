@@ -85,6 +85,7 @@ def _tables(found: ReportFindings, legend: Legend) -> dict[str, Any]:
     counts = pl.col("restarts", *RESTARTS, "successful", "repaired")
     tables: dict[str, Any] = {
         "curves": nested(found.ecdf, pl.col("evaluations").last(), curve),
+        "solved": _solved(found, number),
         "areas": nested(
             found.areas,
             pl.col("area", "ci_low", "ci_high").first().round(6),
@@ -110,6 +111,20 @@ def _tables(found: ReportFindings, legend: Legend) -> dict[str, Any]:
     )
     _add(tables["sigmas"], found.step_sizes, number, [pl.col("sigma").log10().round(2)])
     return tables
+
+
+def _solved(found: ReportFindings, number: Mapping[Algorithm, int]) -> dict[str, dict[int, Any]]:
+    """By dimension and without bands, as COCO draws them."""
+    result: dict[str, dict[int, Any]] = {}
+    shares = (pl.col("ecdf") * _CURVE_STEPS).round().cast(pl.Int32)
+    for scope in ((), ("group",), ("function",)):
+        _add(
+            result,
+            found.solved("dimension", *scope),
+            number,
+            [pl.col("evaluations").last(), shares],
+        )
+    return result
 
 
 def _dimension_splits(found: ReportFindings) -> list[tuple[str, ...]]:

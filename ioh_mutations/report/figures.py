@@ -8,12 +8,14 @@ import polars as pl
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from ioh_mutations.analysis.pairs import PAIR
 from ioh_mutations.errors import InputError, unknown
-from ioh_mutations.report import plots, style
+from ioh_mutations.report import forest, plots, style
 from ioh_mutations.report.findings import ReportFindings
 from ioh_mutations.report.fonts import WHOLE
 from ioh_mutations.report.grid import Line, Panel, Scale, small_plots
 from ioh_mutations.report.legend import Algorithm, Legend, family
+from ioh_mutations.report.wording import row_labels
 from ioh_mutations.results import best2009
 from ioh_mutations.tables import ALGORITHM
 from ioh_mutations.text.safe import safe_filename
@@ -56,6 +58,8 @@ class Figures:
     def _catalogue(self) -> Iterator[tuple[str, Callable[[], Figure]]]:
         found, legend, width, asked = self._found, self._legend, self._width, self._found.asked
         if found.paired.height:
+            yield "forest", self._forest
+            yield "speedup-by-function", self._speedups
             subject = asked.subjects[0] if len(asked.subjects) == 1 else None
             yield (
                 "verdicts",
@@ -70,7 +74,8 @@ class Figures:
             lambda: plots.ecdf_and_areas(found.ecdf(), found.areas(), legend, found.measure, width),
         )
         yield "ecdf-by-strategy", lambda: plots.ecdf_by_strategy(found.ecdf(), legend, width)
-        yield "ecdf-by-dimension", self._ecdf_by_dimension
+        yield "ecdf-by-dimension", partial(self._by_dimension, found.ecdf, "ECDF")
+        yield "targets", partial(self._by_dimension, found.solved, "share of targets reached")
         for column in ("group", "dimension"):
             yield f"areas-by-{column}", partial(self._areas_by, column)
         yield "ranks", self._ranks
@@ -81,6 +86,27 @@ class Figures:
         cells = found.runs.select("dimension", *ALGORITHM).unique().rows()
         for n, name in sorted({(n, family((strategy, sampler))) for n, strategy, sampler in cells}):
             yield f"convergence-{n}d-{file_part(name)}", partial(self._convergence, name, n)
+
+    def _forest(self) -> Figure:
+        found, table = self._found, self._found.first_question
+        labels = row_labels(table, self._legend.label)
+        if self._width < 5:
+            labels = [
+                label.replace(" vs ", "\nvs ").replace(" / ", " /\n", table.height < 5)
+                for label in labels
+            ]
+        return forest.forest_plot(table, labels, found.measure, found.asked.margin, self._width)
+
+    def _speedups(self) -> Figure:
+        """Of the first question's largest differences, if it has too many to tell apart."""
+        found = self._found
+        table = found.first_question.top_k(
+            len(style.MARKERS) - 1, by=pl.col("difference").abs()
+        ).sort(PAIR)
+        labels = row_labels(table, self._legend.label)
+        looks = zip(labels, style.OTHER_COLOURS, strict=False)
+        pairs = dict(zip(table.select(PAIR).rows(), looks, strict=True))
+        return forest.speedups_by_function(found.by_function, pairs, found.functions, self._width)
 
     def _areas_by(self, column: str) -> Figure:
         areas = self._found.areas(column)
@@ -116,19 +142,19 @@ class Figures:
             for value, title in titles.items()
         ]
 
-    def _ecdf_by_dimension(self) -> Figure:
+    def _by_dimension(self, table: Callable[[str], pl.DataFrame], name_up: str) -> Figure:
         def line(colour: str, part: pl.DataFrame) -> Line:
             t, mean, low, high = part.filter(pl.col("evaluations") >= 1).select(_CURVE).to_numpy().T
             return Line(colour, np.log10(t), mean, (low, high))
 
         legend, titles = self._legend, {n: f"{n}-D" for n in self._found.dimensions}
-        curves = self._found.ecdf("dimension")
+        curves = table("dimension")
         curves = curves.with_columns(pl.col("evaluations") / pl.col("dimension"))
         blocks = {
             legend.label(name): self._panels(curves, name, "dimension", titles, line)
             for name in legend.families
         }
-        up = Scale("ECDF", 0, 1, {0: "0", 0.25: "0.25", 0.5: "0.5", 0.75: "0.75", 1: "1"})
+        up = Scale(name_up, 0, 1, {0: "0", 0.25: "0.25", 0.5: "0.5", 0.75: "0.75", 1: "1"})
         across = _time_scale("evaluations / dimension", curves)
         return small_plots(blocks, across, up, legend.handles(legend.algorithms), self._width)
 

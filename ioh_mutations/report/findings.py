@@ -14,6 +14,8 @@ from ioh_mutations.analysis.verdicts import (
     PAIR,
     VerdictSettings,
     differences,
+    estimates,
+    is_first_question,
     reference_pairs,
     verdicts,
 )
@@ -47,6 +49,9 @@ class ReportFindings:
     def ecdf(self, *by: str) -> pl.DataFrame:
         return self._once("ecdf", by, lambda: curves.ecdf(self.runs, by))
 
+    def solved(self, *by: str) -> pl.DataFrame:
+        return self._once("solved", by, lambda: curves.ecdf(self.runs, by, targets=True))
+
     def contributions(self, *by: str) -> pl.DataFrame:
         return self._once("contributions", by, lambda: explanations.contributions(self.paired, by))
 
@@ -72,6 +77,16 @@ class ReportFindings:
     @cached_property
     def verdicts(self) -> pl.DataFrame:
         return verdicts(self.paired, self.asked.margin)
+
+    @cached_property
+    def first_question(self) -> pl.DataFrame:
+        return self.verdicts.filter(is_first_question())
+
+    @cached_property
+    def by_function(self) -> pl.DataFrame:
+        """The first question's difference and speedup on each function."""
+        paired = self.paired.join(self.first_question, PAIR, "semi", maintain_order="left")
+        return estimates(paired, [*PAIR, "function"]).drop("p", "p_speedup")
 
     @cached_property
     def answer(self) -> str:

@@ -153,6 +153,10 @@ class PaperTables:
         caption = "The functions that add most to the difference over all functions."
         yield "contributions", found.contributions(), self._latex(columns, caption)
 
+        columns = self._split(groups, "group", _number("speedup", ".2f"))
+        caption = "The speedup by function group. The CSV has it for each function."
+        yield "speedups", found.by_function, self._latex(columns, caption)
+
     def _ranked(self, *by: str) -> pl.DataFrame:
         """The areas, with the best of each strategy and those that are tied with it."""
         if not self._found.ranks_fit_areas:  # then none of them is the best

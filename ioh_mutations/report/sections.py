@@ -7,18 +7,14 @@ from typing import Any
 import polars as pl
 
 from ioh_mutations.analysis.budgets import is_uneven
-from ioh_mutations.analysis.conclusions import extent
-from ioh_mutations.analysis.coverage import algorithm_name
+from ioh_mutations.analysis.coverage import algorithm_name, some
 from ioh_mutations.analysis.ranks import ranks
 from ioh_mutations.analysis.runtimes import success_rates
 from ioh_mutations.analysis.verdicts import (
-    PAIR,
-    SPEED_MARGIN,
     VerdictSettings,
     caveats,
-    is_first_question,
 )
-from ioh_mutations.report import style
+from ioh_mutations.report import style, verdict_blocks
 from ioh_mutations.report.explorer import explorer_data
 from ioh_mutations.report.figures import Figures
 from ioh_mutations.report.findings import ReportFindings
@@ -27,25 +23,16 @@ from ioh_mutations.report.legend import Legend
 from ioh_mutations.report.noise import by_noise
 from ioh_mutations.report.page import Block, Page
 from ioh_mutations.report.paper_tables import PaperTables, constants, settings_latex
-from ioh_mutations.report.titles import group_titles
 from ioh_mutations.report.wording import (
     Row,
     basis,
     interval,
-    pair_cells,
     places,
     texts,
-    verdict_rows,
 )
 from ioh_mutations.results.runs import LoadedRuns
 from ioh_mutations.tables import ALGORITHM
 
-_MEANINGS = {
-    "area": "the mean of the ECDF over the budget",
-    "log-area": "the mean of the ECDF over the budget, on a logarithmic axis",
-    "paper-area": "the paper's measure: the ECDF at 47 points up to 400,000 evaluations",
-    "aocc": "the area with precisions held between 1e-8 and 1e2",
-}
 _CONSTANTS = {
     "scale": "The factor on each sampler's vectors. Where it is not 1, it matches the sampler's "
     "scale to the Gaussian's.",
@@ -70,34 +57,44 @@ def write_report(
     for name, table, tex in PaperTables(found, labels):
         page.save(name, table, tex)
     judged, short = not found.verdicts.is_empty(), Legend(results.runs, labels).short
+    # Verdicts that nobody asked for come after the areas: a campaign is seldom sized for them.
+    is_asked = judged and bool(asked.pairs)
     blocks = [
-        *(_verdicts(found, short) if judged else ()),
+        *(verdict_blocks.where(found, short, opened=True) if is_asked else ()),
         Block("heading", "Explore"),
         Block("explorer", explorer_data(found, labels)),
-        *(_groups_and_functions(found, short) if judged else ()),
+        *(verdict_blocks.where(found, short, opened=False) if judged and not is_asked else ()),
         *by_noise(found, page, short),
-        *_ranks(found),
+        *([Block("heading", "Ranks"), *_ranks(found, short)] if is_asked else ()),
         *_settings(page, results),
         Block("heading", "For a paper"),
         Block(
             "files", f"The figures are {width:g} inches wide, and the LaTeX tables fit an article."
         ),
     ]
-    if asked.subjects and judged:
-        title, lead = _title(found), found.answer
+    if is_asked:
+        title, lead, opening = (
+            _title(found),
+            found.answer,
+            verdict_blocks.first_question(found, short),
+        )
     else:
-        title, lead = "Benchmark results", _leader(found)
-    warnings = results.warnings + caveats(results.runs)
+        title, lead, opening = "Benchmark results", _leader(found), _ranks(found, short)
     return page.write(
-        blocks, title=title, lead=lead, basis=basis(results.runs, judged), warnings=warnings
+        blocks,
+        title=title,
+        lead=lead,
+        opening=list(opening),
+        basis=basis(results.runs, judged),
+        warnings=results.warnings + caveats(results.runs),
     )
 
 
 def _title(found: ReportFindings) -> str:
     if all(pair.strategy == pair.baseline_strategy for pair in found.pairs):
-        return f"{', '.join(found.asked.subjects)} against the baselines"
+        return f"{some(found.asked.subjects) or 'The samplers'} against the baselines"
     ours, theirs = (dict.fromkeys(pair[side] for pair in found.pairs) for side in (0, 2))
-    return f"{', '.join(ours)} against {', '.join(theirs)}"
+    return f"{some([*ours])} against {some([*theirs])}"
 
 
 def _leader(found: ReportFindings) -> str:
@@ -127,52 +124,7 @@ def _shared_text(row: Row) -> str:
     return f"{row['runs']:,} runs and {row['budget_per_dim']:,.0f} evaluations per dimension"
 
 
-def _verdicts(found: ReportFindings, short: Callable[[str], str]) -> Iterator[Block]:
-    yield Block("heading", "Verdicts")
-    first = found.verdicts.filter(is_first_question())
-    caption = f"Over all functions, with 95% intervals. {extent(found.verdicts)}"
-    yield Block("verdicts", caption, verdict_rows(first, short))
-    explanation = (
-        f"A difference is in {found.measure}, {_MEANINGS[found.measure]}, paired by function, "
-        "dimension and instance. The speedup is how many times fewer evaluations reach the same "
-        f"targets. Equivalent: the difference's interval lies within ±{found.asked.margin:g}, and "
-        f"the speedup's within a factor of {SPEED_MARGIN}. Better or worse: the difference is "
-        "significant and may pass its margin, or the speedup is significant and its interval lies "
-        "beyond its margin. The tests of both measures are corrected together by Holm's method, "
-        "at 5%. Undecided: neither is shown, or the measures disagree (split)."
-    )
-    yield Block("text", explanation)
-
-
-def _groups_and_functions(found: ReportFindings, short: Callable[[str], str]) -> Iterator[Block]:
-    table, titles = found.verdicts, {"all": "all functions"} | group_titles(found.runs)
-    groups = [group for group in titles if group in table["group"]]
-    rows = []
-    for part in table.partition_by(PAIR):
-        cells = {g: f"{v} {d:+z.3f}" for g, v, d in part["group", "verdict", "difference"].rows()}
-        rows.append((*pair_cells(part.row(0, named=True), short), *map(cells.get, groups)))
-    # The spaces keep these two apart from a group of the same name.
-    head = ["strategy ", "samplers ", *(titles[group] for group in groups)]
-    yield Block("heading", "Where")
-    yield Block("verdicts", "The verdict and the difference, by function group.", texts(rows, head))
-    every = verdict_rows(table, short).insert_column(2, table["group"].replace(titles))
-    yield Block("fold", "Every interval, speedup and p-value", [Block("verdicts", "", every)])
-
-    first = table.filter(is_first_question()).select(PAIR)
-    rows = []
-    for part in (
-        found.contributions().join(first, PAIR, "semi", maintain_order="left").partition_by(PAIR)
-    ):
-        top = part.head(3)["function", "contribution"].rows()
-        names = [f"{found.functions[f]} {share:+z.4f}" for f, share in top] + ["-"] * (3 - len(top))
-        rest = part["contribution"][3:].sum()
-        rows.append((*pair_cells(part.row(0, named=True), short), *names, f"{rest:+z.4f}"))
-    caption = "The functions that make most of each difference. A row adds up to the difference."
-    head = ["strategy", "samplers", "largest", "second", "third", "the rest"]
-    yield Block("table", caption, texts(rows, head))
-
-
-def _ranks(found: ReportFindings) -> Iterator[Block]:
+def _ranks(found: ReportFindings, short: Callable[[str], str]) -> Iterator[Block]:
     by_dimension = {
         (row["strategy"], row["sampler"], row["dimension"]): places(row)
         for row in found.ranks("dimension").iter_rows(named=True)
@@ -184,17 +136,18 @@ def _ranks(found: ReportFindings) -> Iterator[Block]:
         algorithm = row["strategy"], row["sampler"]
         area = f"{row['area']:.4f} {interval(row, '.4f')}"
         others = (by_dimension.get((*algorithm, n)) for n in found.dimensions)
-        extent = f"{row['runs']:,}", f"{row['budget_per_dim']:,.0f}"
-        rows.append((*algorithm, area, places(row), *others, *extent))
-    head = [*ALGORITHM, found.measure, "rank", *(f"{n}-D" for n in found.dimensions)]
-    yield Block("heading", "Ranks")
-    yield Block(
-        "table",
-        f"The places that each may hold among {'the samplers of its strategy' if within else 'all'}"
-        ". Areas and ranks are over the runs and evaluations that they all had. A range is a tie "
-        "at 95%.",
-        texts(rows, [*head, "runs", "evaluations / dimension"]),
+        rows.append((*map(short, algorithm), area, places(row), *others, _shared_text(row)))
+    head = [*ALGORITHM, found.measure, "rank", *(f"{n}-D" for n in found.dimensions), "rests on"]
+    shown = texts(rows, head)
+    rests = "the runs and evaluations"
+    if shown["rests on"].n_unique() == 1:
+        rests, shown = f"the {shown['rests on'][0]}", shown.drop("rests on")
+    rivals = "the samplers of its strategy" if within else "all"
+    caption = (
+        f"The {found.measure} with its 95% interval, and the places that each may hold among "
+        f"{rivals}, on {rests} that they all had. A range is a tie."
     )
+    yield Block("ranks", caption, shown)
     rates = Block("table", "", success_rates(found.runs))
     yield Block("fold", "The share of runs that reach each precision", [rates])
 
@@ -210,7 +163,8 @@ def _settings(page: Page, results: LoadedRuns) -> Iterator[Block]:
             wide = wide.pivot("dimension", index=ALGORITHM, values=name, aggregate_function="first")
             alike = wide.sort(ALGORITHM).group_by(pl.exclude("strategy"), maintain_order=True)
             wide = alike.agg(strategies=pl.col("strategy").str.join(", "))
-            yield Block("table", caption, wide.sort("sampler", maintain_order=True))
+            shown = Block("table", caption, wide.sort("sampler", maintain_order=True))
+            yield Block("fold", {"scale": "Scale factors", "rho": "ρ"}[name], [shown])
     rows = [(name, *row) for name, values in results.settings.items() for row in _flat(values)]
     table = texts(rows, ["source", "setting", "value"])
     page.save("settings", table, settings_latex(table))

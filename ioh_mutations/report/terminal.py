@@ -7,9 +7,14 @@ from typing import Any
 import polars as pl
 
 from ioh_mutations.analysis import sweeps
+from ioh_mutations.analysis.areas import areas
+from ioh_mutations.analysis.budgets import shared
 from ioh_mutations.analysis.conclusions import verdict_text, wins_and_losses
+from ioh_mutations.analysis.coverage import algorithm_name
 from ioh_mutations.analysis.verdicts import is_first_question
 from ioh_mutations.report.formats import printable
+from ioh_mutations.report.wording import check_labels, with_interval
+from ioh_mutations.tables import ALGORITHM
 
 _WIDTH = 80
 _GRID_LINES, _SWEEP_LINES, _SENTENCE_LINES = 20, 24, 6
@@ -62,12 +67,6 @@ def _room(names: Sequence[str], most: int) -> int:
     return sum(max(min(len(printable(name)), most), _CELL) + 2 for name in names)
 
 
-def _with_interval(value: Any, low: Any, high: Any, form: str) -> str:
-    if value is None:
-        return "-"
-    return f"{value:{form}}" + ("" if low is None else f" [{low:{form}}, {min(high, 999):{form}}]")
-
-
 def interval_lines(
     rows: pl.DataFrame, measure: str, label: str = "strategy", head: str = ""
 ) -> list[str]:
@@ -75,8 +74,8 @@ def interval_lines(
     head = head or f"against {rows['baseline'][0]}"
     table = [(_cut(head, 19), "verdict", f"difference in {measure}", "speedup")]
     for name, row in zip(_labels(rows[label].to_list(), 19), rows.rows(named=True), strict=True):
-        difference = _with_interval(row["difference"], row["ci_low"], row["ci_high"], "+z.3f")
-        speedup = _with_interval(row["speedup"], row["speedup_low"], row["speedup_high"], ".2f")
+        difference = with_interval(row["difference"], row["ci_low"], row["ci_high"], "+z.3f")
+        speedup = with_interval(row["speedup"], row["speedup_low"], row["speedup_high"], ".2f")
         table.append((name, verdict_text(row), difference, speedup))
     wide = max(len(row[1]) for row in table) + 1
     return [f"{a:<20}{b:<{max(wide, 12)}}{c:<25}{d}"[:_WIDTH] for a, b, c, d in table]
@@ -135,6 +134,29 @@ def sweep_summary(found: Any, measure: str) -> str:
         lines.append(_KEY)
     below = wrapped(" ".join(found.details))
     return "\n".join([*wrapped(found.sentence, 8), "", *lines, "", *below]) + "\n"
+
+
+def audit_summary(found: Any, measure: str) -> str:
+    """Each check's verdict, and then what became of the gain."""
+    table = found.verdicts.with_columns(check=pl.Series(check_labels(found.verdicts)))
+    below = [
+        line for text in (found.sentence, "", *found.details) for line in wrapped(text) or [""]
+    ]
+    return "\n".join([*interval_lines(table, measure, "check", "check"), "", *below]) + "\n"
+
+
+def best_areas(runs: pl.DataFrame, most: int) -> str:
+    """The largest mean areas, on the problems that all the algorithms ran."""
+    if (common := shared(runs)).is_empty():
+        return "The algorithms share no problem, so none has the largest area."
+    table = areas(common).sort("area", descending=True, maintain_order=True)
+    names = _labels([algorithm_name(*row) for row in table.head(most)[ALGORITHM].rows()], 50)
+    lines = [
+        f"  {name:<{max(map(len, names))}}  {with_interval(*numbers, '.3f')}"
+        for name, numbers in zip(names, table["area", "ci_low", "ci_high"].rows(), strict=False)
+    ]
+    among = f"The {most} largest of {table.height} areas" if table.height > most else "Areas"
+    return "\n".join([f"{among}, each over {table['runs'][0]:,} runs:", *lines])
 
 
 def tuning_summary(found: Any, measure: str) -> str:

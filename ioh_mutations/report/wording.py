@@ -7,9 +7,16 @@ import polars as pl
 
 from ioh_mutations.analysis.conclusions import verdict_text
 from ioh_mutations.analysis.coverage import some
+from ioh_mutations.analysis.verdicts import PAIR, SPEED_MARGIN
 from ioh_mutations.text.ranges import spell_ranges
 
 Row = dict[str, Any]
+_MEANINGS = {
+    "area": "the mean of the ECDF over the budget",
+    "log-area": "the mean of the ECDF over the budget, on a logarithmic axis",
+    "paper-area": "the paper's measure: the ECDF at 47 points up to 400,000 evaluations",
+    "aocc": "the area with precisions held between 1e-8 and 1e2",
+}
 
 
 def precision(target: float) -> str:
@@ -27,6 +34,35 @@ def interval(row: Row, form: str, columns: Sequence[str] = ("ci_low", "ci_high")
     return "-" if low is None else f"[{low:{form}}, {min(high, 999):{form}}]"
 
 
+def with_interval(value: Any, low: Any, high: Any, form: str) -> str:
+    if value is None:
+        return "-"
+    ends = {"ci_low": low, "ci_high": high}
+    return f"{value:{form}}" + ("" if low is None else f" {interval(ends, form)}")
+
+
+def how_to_read(measure: str, margin: float) -> str:
+    """What the numbers and the four words of a verdict mean."""
+    return (
+        f"A difference is in {measure}, {_MEANINGS[measure]}, paired by function, dimension and "
+        "instance. The speedup is how many times fewer evaluations reach the same targets. "
+        f"Equivalent: the difference's interval lies within ±{margin:g}, and the speedup's within "
+        f"a factor of {SPEED_MARGIN}. Better or worse: the difference is significant and may pass "
+        "its margin, or the speedup is significant and its interval lies beyond its margin. The "
+        "tests of both measures are corrected together by Holm's method, at 5%. Undecided: neither "
+        "is shown, or the measures disagree (split)."
+    )
+
+
+def check_labels(table: pl.DataFrame) -> list[str]:
+    """The rows of an audit by their checks, and by their strategies if it has several."""
+    is_first = pl.col("check") == table["check"][0]
+    if table.filter(is_first).height == 1:
+        return table["check"].to_list()
+    owner = pl.when(is_first).then("strategy").forward_fill()
+    return table.select(pl.format("{}: {}", owner, "check")).to_series().to_list()
+
+
 def texts(rows: Sequence[Sequence[Any]], head: Sequence[str]) -> pl.DataFrame:
     return pl.DataFrame(rows, dict.fromkeys(head, pl.String), orient="row")
 
@@ -36,6 +72,22 @@ def pair_cells(row: Mapping[str, Any], short: Callable[[str], str] = str) -> tup
     own = row["sampler"] or row["strategy"]
     strategy = short(row["strategy"]) if row["sampler"] else ""
     return strategy, f"{short(own)} vs {short(row['baseline'])}"
+
+
+def row_labels(table: pl.DataFrame, short: Callable[[str], str] = str) -> list[str]:
+    """A name for each pair, without the parts that all of them share."""
+    rows = table.select(PAIR).rows()
+    varies = [len({row[place] for row in rows}) > 1 for place in range(3)]
+    if not any(varies):
+        varies = [True, True, True]
+    labels = []
+    for row in rows:
+        strategy, sampler, baseline = (
+            short(name) * shown for name, shown in zip(row, varies, strict=True)
+        )
+        ours = " / ".join(filter(None, [strategy, sampler])) or short(row[0])
+        labels.append(f"{ours} vs {baseline}" if baseline else ours)
+    return labels
 
 
 def verdict_rows(table: pl.DataFrame, short: Callable[[str], str] = str) -> pl.DataFrame:

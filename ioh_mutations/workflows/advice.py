@@ -1,10 +1,11 @@
-"""What to run after a comparison: more instances if it is undecided."""
+"""What to run after a comparison: an audit after a win, and more instances if it is undecided."""
 
 from dataclasses import replace
+from typing import Any
 
 import polars as pl
 
-from ioh_mutations.analysis.pairs import is_first_question
+from ioh_mutations.analysis.pairs import REFERENCE, is_first_question
 from ioh_mutations.analysis.power import instances_needed, is_open
 from ioh_mutations.limits import MAX_INSTANCE
 from ioh_mutations.store.reader import Store
@@ -15,7 +16,8 @@ from ioh_mutations.workflows.contest import Comparison, Contest, Entry, NextStep
 
 def with_advice(found: Comparison, contest: Contest) -> Comparison:
     """`found` with its `next_steps`, or with the reason why no further runs would help."""
-    rows = found.verdicts.filter(is_first_question()).filter(is_open())
+    first = found.verdicts.filter(is_first_question())
+    found, rows = replace(found, next_steps=_audit(first, contest)), first.filter(is_open())
     if rows.is_empty():
         return found
     needed = instances_needed(rows, contest.terms.margin, len(contest.plan.instances))
@@ -29,12 +31,27 @@ def with_advice(found: Comparison, contest: Contest) -> Comparison:
     steps = _more_instances(
         rows.filter(pl.Series(map(bool, needed))), max(filter(None, needed)), contest
     )
-    return replace(found, next_steps=steps)
+    return replace(found, next_steps=[*steps, *found.next_steps])
 
 
 def _meetings_of(rows: pl.DataFrame, contest: Contest) -> list[tuple[Entry, Entry]]:
     wanted = set(rows["strategy", "sampler", "baseline"].rows())
     return [m for pair, m in contest.meetings.items() if (*pair[:2], pair.baseline) in wanted]
+
+
+def _audit(rows: pl.DataFrame, contest: Contest) -> list[NextStep]:
+    """Of the largest win of a sampler over the Gaussian."""
+    wins = rows.filter(verdict="better", baseline=REFERENCE).sort(
+        "speedup", descending=True, nulls_last=True
+    )
+    for ours, _ in _meetings_of(wins.head(1), contest):
+        changes: dict[str, Any] = dict.fromkeys(
+            ("instances", "repetitions", "baselines", "run_baselines")
+        )
+        changes |= {"strategies": ours.strategy.name, "out": "audit"}
+        reason = "A win can be a trick of the benchmark. An audit asks whether it survives."
+        return [NextStep(reason, "audit", changes, [ours.sampler.name])]
+    return []
 
 
 def _more_instances(rows: pl.DataFrame, count: int, contest: Contest) -> list[NextStep]:

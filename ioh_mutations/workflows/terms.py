@@ -51,14 +51,16 @@ class Terms:
     def folder(self) -> Path:
         return Path("" if self.out is None else self.out).expanduser()
 
-    def plan(self, *, needs_sampler: bool = True, **changes: Any) -> Plan:
+    def plan(
+        self, *, needs_sampler: bool = True, dims_default: str = "2,3,5", **changes: Any
+    ) -> Plan:
         """`make_plan` for the selection with these changes, and the defaults of a comparison."""
         selection = {"rehearse": self.workers != 1, **self.selection, **changes}
         folder = None if self.out is None else self.folder
         begun = settings_of(folder) if folder else None
         protocol = selection.get("protocol") or (begun.protocol if begun else "controlled")
         protocol = DECLARATIONS["protocol"].read(protocol)
-        defaults = {"protocol": protocol, "instances": _INSTANCES[protocol], "dims": "2,3,5"}
+        defaults = {"protocol": protocol, "instances": _INSTANCES[protocol], "dims": dims_default}
         plan = make_plan(defaults=defaults, folder=folder, **selection)
         for strategy in plan.strategies:
             if needs_sampler and strategy.owns_distribution:

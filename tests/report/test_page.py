@@ -48,13 +48,20 @@ def page(written, browser):
 
 def test_it_opens_on_a_few_curves_and_each_view_fits_a_phone(written, page):
     assert 2 <= len(page.evaluate(_CURVES)[0]) <= 3
+    opening = page.inner_text("body")
+    assert "rank" in opening and "undecided" not in opening  # a campaign opens on its areas
+    assert page.evaluate(_FAULTS) == []
     text = page.inner_text("body")
     assert "controlled is the protocol that judges the distribution alone" in text
     assert all(word in text for word in ("separable", " vs gaussian", "speedup", "0.7500"))
     assert (MARKUP in page.inner_text("#samplers")) == (written.algorithms == 2)
-    assert page.evaluate(_FAULTS) == []
     page.set_viewport_size({"width": 360, "height": 800})
-    for view in ("dimensions", "ert", "why", "ecdf"):
+    for cells in (".ranks td:nth-child(4)", ".forest [role=cell] > :last-child"):
+        edges = page.locator(cells).evaluate_all(
+            "all => all.map(x => x.getBoundingClientRect().right)"
+        )
+        assert 0 < max(edges) <= 360
+    for view in ("dimensions", "targets", "ert", "why", "ecdf"):
         page.check(f"input[value={view}]")
         assert page.evaluate(_FAULTS) == []
 

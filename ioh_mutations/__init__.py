@@ -24,6 +24,7 @@ _HOMES = {
     "randn": "integrations.generations",
     "run": "workflows.campaigns",
     "sampler": "samplers",
+    "score": "workflows.scoring",
     "sweep": "workflows.sweeps",
     "tune": "workflows.tuning",
     "verify": "workflows.verification",

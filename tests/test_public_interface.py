@@ -39,6 +39,7 @@ PARAMETERS = {
     "randn": "sampler seed;",
     "run": "file; out preset workers shard scheduler outputs progress",
     "sampler": "source args;",
+    "score": "sampler; strategies measure workers",
     "sweep": "sampler out; vary baselines measure margin workers scheduler outputs progress",
     "tune": "sampler out; vary trials train baselines measure margin workers scheduler outputs "
     "progress",

@@ -174,6 +174,10 @@ class Pool(_Local):
         self._open_tasks -= isinstance(event, Ended)
         return event
 
+    def forget_hangs(self) -> None:
+        """For new code, which may have the name of code that hung."""
+        self._hung.clear()
+
     def cancel(self) -> None:
         if self._open_tasks:
             self.close()

@@ -147,7 +147,9 @@ def _ranks(found: ReportFindings, short: Callable[[str], str]) -> Iterator[Block
         f"The {found.measure} with its 95% interval, and the places that each may hold among "
         f"{rivals}, on {rests} that they all had. A range is a tie."
     )
-    yield Block("ranks", caption, shown)
+    block = Block("ranks", caption, shown)
+    is_one_tie = found.asked.pairs and (table["rank"] == 1).all() and shown["rank"].n_unique() == 1
+    yield Block("fold", "No rank differs from another", [block]) if is_one_tie else block
     rates = Block("table", "", success_rates(found.runs))
     yield Block("fold", "The share of runs that reach each precision", [rates])
 

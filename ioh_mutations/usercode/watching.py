@@ -78,6 +78,12 @@ _longest: dict[Code, float] = {}
 _board, _thread = Board(bytearray(BOARD_BYTES)), _Thread()
 
 
+def forget_allowances() -> None:
+    """For new code, which may have the name of code that was slow."""
+    allowances.clear()
+    _longest.clear()
+
+
 def post_on(board: Board) -> None:
     """Note this process's calls on that board."""
     global _board

@@ -11,6 +11,8 @@ from ioh_mutations.analysis import audits
 from ioh_mutations.analysis.verdicts import COLUMNS
 from ioh_mutations.cli.app import app
 from ioh_mutations.report import terminal
+from ioh_mutations.store.reader import Store
+from ioh_mutations.workflows.audit import command
 from ioh_mutations.workflows.audit.checks import CHECKS
 
 SMALL = {"functions": "1", "dims": 2, "instances": "1001-1004", "budget": 120, "workers": 1}
@@ -19,10 +21,10 @@ QUIET = {"outputs": False, "progress": False}
 
 def test_each_check_changes_one_thing_and_the_command_resumes(tmp_path):
     flags = [f"--{key}={value}" for key, value in SMALL.items()]
-    command = ["audit", "mirrored(gaussian)", *flags, f"--out={tmp_path}", "--format=csv"]
-    forecast = CliRunner().invoke(app, [*command, "--dry-run"]).stdout
+    words = ["audit", "mirrored(gaussian)", *flags, f"--out={tmp_path}", "--format=csv"]
+    forecast = CliRunner().invoke(app, [*words, "--dry-run"]).stdout
     assert not any(tmp_path.iterdir())
-    done = CliRunner().invoke(app, command)
+    done = CliRunner().invoke(app, words)
     assert done.exit_code == 0, done.output
     table = pl.read_csv(io.StringIO(done.stdout))
     assert (table.columns, table["check"].to_list()) == ([*COLUMNS, "check"], list(CHECKS))
@@ -38,7 +40,7 @@ def test_each_check_changes_one_thing_and_the_command_resumes(tmp_path):
     assert rows["short-budget"]["budget_per_dim"] == 100
     assert rows["noise"]["paired_runs"] == 6 * 4  # the sphere under six kinds of noise
     stores = [each.parent for each in tmp_path.rglob("campaign.json")]
-    made = sum(im.analyze(store, by="dimension")["runs"].sum() for store in stores)
+    made = sum(sum(map(len, Store.open(store).chunks(["sampler"]))) for store in stores)
     assert f"Runs:        {made}\n" in forecast
     assert (tmp_path / "report.html").read_text("utf-8").count('role="rowheader"') == len(CHECKS)
     assert (tmp_path / "audit.csv").read_text("utf-8") == done.stdout
@@ -53,13 +55,12 @@ def test_each_check_changes_one_thing_and_the_command_resumes(tmp_path):
     )
     same = ["difference", "ci_low", "speedup", "speedup_low"]
     assert_frame_equal(alone.verdicts.filter(group="all")[same], table.head(1)[same])
-    again = CliRunner().invoke(app, [*command, "--no-outputs"])
+    again = CliRunner().invoke(app, [*words, "--no-outputs"])
     assert again.stdout == done.stdout and "Runs to do" not in again.stderr
 
 
 def test_it_sees_through_jumps_along_the_axes(tmp_path, monkeypatch):
-    for name in list(CHECKS)[6:]:
-        monkeypatch.delitem(CHECKS, name)
+    monkeypatch.setattr(command, "CHECKS", dict(list(CHECKS.items())[:6]))
     options = {"strategies": "one-plus-one", "functions": "3,4", "dims": 5, "budget": 2000}
     found = im.audit(Jumping(), tmp_path, instances="1001-1016", workers=1, **options, **QUIET)
     fresh, rotated = found.verdicts.rows(named=True)
@@ -109,8 +110,8 @@ def test_undecided_is_not_gone(verdict, high, words):
 
 def test_compare_suggests_an_audit_after_a_win(tmp_path):
     flags = ["--strategies=cma", "--dims=5", "--functions=1", "--instances=1-16", "--workers=1"]
-    command = ["compare", "balanced(gaussian)", *flags, "--no-outputs", f"--out={tmp_path / 'v'}"]
-    hint = " ".join(CliRunner().invoke(app, command).stderr.replace("\\\n", "").split())
+    words = ["compare", "balanced(gaussian)", *flags, "--no-outputs", f"--out={tmp_path / 'v'}"]
+    hint = " ".join(CliRunner().invoke(app, words).stderr.replace("\\\n", "").split())
     assert (
         "ioh-mutations audit 'balanced(gaussian)' --strategies cma --functions 1 --dims 5" in hint
     )

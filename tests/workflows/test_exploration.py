@@ -88,7 +88,7 @@ def test_a_filter_that_matches_nothing_names_what_there_is(folder, tmp_path, nam
         (lambda results: results.plot("convergence"), "convergence-2d-es"),
         (lambda results: results.plot(width="wide"), "column, page"),
         (lambda results: results.plot(labels={"gauss": "N"}), "Did you mean 'gaussian'"),
-        (lambda results: results.verdicts(baseline="laplace"), "cauchy, gaussian"),
+        (lambda results: results.verdicts(baseline="laplace"), "es / cauchy, es / gaussian"),
         (lambda results: results.select(samplers=[]), "at least one"),
         (lambda results: results.areas(by=5), "group, dimension"),
         (lambda results: im.load(results), "as a path"),
@@ -282,7 +282,7 @@ def test_the_worked_notebook_runs_in_a_kernel(tmp_path):
     outputs = [output for cell in cells for output in cell.outputs]
     shown = [output.data for output in outputs if "data" in output]
     pages = [data["text/html"] for data in shown if "text/html" in data]
-    first, second = (page for page in pages if "Over all functions, Mine" in page)
+    first, second = (page for page in pages if "<p>Mine is " in page)
     assert "is worse than gaussian" in first and "worse" not in second
     assert sum("image/png" in data for data in shown) == 3
     (error,) = (output for output in outputs if output.output_type == "error")

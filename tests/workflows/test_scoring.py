@@ -1,10 +1,13 @@
 import os
 import time
+from dataclasses import replace
 
 import pytest
 
 import ioh_mutations as im
 from ioh_mutations.campaign import warm_workers
+from ioh_mutations.campaign.plan import make_plan
+from ioh_mutations.campaign.runner import run_plan
 from ioh_mutations.usercode.watching import PATIENCE_VARIABLE
 
 SMALL = {"functions": "1,8", "dims": 2, "instances": "1-4", "budget": 50, "workers": 1}
@@ -28,7 +31,9 @@ class Search:
 
 @pytest.mark.parametrize("measure", ["area", "aocc"])
 def test_it_is_the_mean_area_of_a_campaign(tmp_path, measure):
-    im.run(out=tmp_path, strategies=Search, protocol="controlled", outputs=False, **SMALL)
+    selection = {key: value for key, value in SMALL.items() if key != "workers"}
+    plan = make_plan(strategies=Search, protocol="controlled", **selection)
+    run_plan(replace(plan, common_seeds=True), tmp_path, workers=1)
     expected = im.analyze(tmp_path, measure=measure)["area"].item()
     assert im.score(strategies=Search, measure=measure, **SMALL) == pytest.approx(expected)
 

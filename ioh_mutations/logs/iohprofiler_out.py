@@ -3,12 +3,14 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import compress, pairwise
 from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile, ZipInfo
 
+import numpy as np
 import polars as pl
 
 from ioh_mutations import __version__
@@ -19,10 +21,10 @@ from ioh_mutations.logs.scenarios import (
     STALLED_NOTE,
     STAND_IN,
     Scenario,
-    by_scenario,
     final_value,
+    in_bundles,
+    log_blocks,
     log_rows,
-    log_text,
 )
 from ioh_mutations.logs.staging import staging
 from ioh_mutations.tables import RunSource
@@ -76,13 +78,11 @@ def _earlier_zips(out: Path) -> set[Path]:
 def _build_zips(sources: Sequence[RunSource], scratch: Path) -> list[Path]:
     uploads = [_Upload(scratch / "0.part")]
     try:
-        for scenario, runs in by_scenario(sources, scratch):
-            data = _data_file(runs)
-            entries = _run_entries(runs)
+        for scenario, data, entries, stalled in _files(sources, scratch):
             if not uploads[-1].has_room(len(data) + len(entries) + len(_index(scenario, True, ""))):
                 uploads[-1].finish()
                 uploads.append(_Upload(scratch / f"{len(uploads)}.part"))
-            uploads[-1].add(scenario, data, entries, stalled="stalled" in runs["stop"])
+            uploads[-1].add(scenario, data, entries, stalled=stalled)
         uploads[-1].finish()
     finally:
         uploads[-1].archive.close()
@@ -150,19 +150,33 @@ class _Upload:
         return member.compress_size
 
 
-def _data_file(runs: pl.DataFrame) -> bytes:
+def _files(
+    sources: Sequence[RunSource], scratch: Path
+) -> Iterator[tuple[Scenario, bytes, str, bool]]:
+    """Each scenario with its data file, its runs for the index, and whether any stalled."""
+    for scenarios, runs in in_bundles(sources, scratch):
+        blocks, entries = log_blocks(log_rows(runs)), _run_entries(runs)
+        stops = runs["stop"].to_list()
+        spans = pairwise([0, *np.bincount(runs["file"]).cumsum().tolist()])
+        for scenario, (start, end) in zip(scenarios, spans, strict=True):
+            own = blocks[start:end]
+            if all(block.count(b"\n") == 1 for block in own):
+                own = _from_evaluation_zero(runs[start:end])
+            data = b"".join(b"evaluations raw_y\n" + block for block in own)
+            yield scenario, data, ",\n".join(entries[start:end]), "stalled" in stops[start:end]
+
+
+def _from_evaluation_zero(runs: pl.DataFrame) -> list[bytes]:
     rows = log_rows(runs)
-    if rows.height == runs.height:
-        # All runs ended at evaluation 1, and IOHanalyzer fails on a file with only one count.
-        # A row for evaluation 0 gives it a second, claims no work, and is skipped by iohinspector.
-        worst = pl.col("value") if runs["plain"][0] else pl.col("value").clip(STAND_IN)
-        before = rows.head(1).with_columns(pl.col("evaluation") - 1, worst)
-        rows = pl.concat([before, rows])
-    return log_text(rows, ["evaluations raw_y"] * runs.height)
+    # All runs ended at evaluation 1, and IOHanalyzer fails on a file with only one count.
+    # A row for evaluation 0 gives it a second, claims no work, and is skipped by iohinspector.
+    worst = pl.col("value") if runs["plain"][0] else pl.col("value").clip(STAND_IN)
+    before = rows.head(1).with_columns(pl.col("evaluation") - 1, worst)
+    return log_blocks(pl.concat([before, rows]))
 
 
-def _run_entries(runs: pl.DataFrame) -> str:
-    """The runs as the index lists them, one JSON object a line."""
+def _run_entries(runs: pl.DataFrame) -> list[str]:
+    """Each run as a JSON object. A field that no run of its data file has is left out."""
     entered = pl.col("inside_evaluations").list.first()
     outside = pl.struct(evals="outside_evaluations", y="outside_precision", entered=entered)
     optional = runs.select(*IF_KNOWN, outside=pl.when(entered.ne_missing(1)).then(outside))
@@ -176,9 +190,14 @@ def _run_entries(runs: pl.DataFrame) -> str:
         ).alias("best"),
         pl.col("evaluations").alias(SPENT),
         *RUN_ATTRIBUTES,
-        *(column for column in optional if column.null_count() < runs.height),
     )
-    return entries.write_ndjson().rstrip("\n").replace("\n", ",\n")
+    known = pl.all().is_not_null().any().over(runs["file"])
+    kinds, lines = optional.select(known).with_row_index(), [""] * runs.height
+    for has, alike in kinds.partition_by(optional.columns, as_dict=True).items():
+        table = entries.hstack(list(compress(optional, has)))[alike["index"]]
+        for index, line in zip(alike["index"], table.write_ndjson().split("\n"), strict=False):
+            lines[index] = line
+    return lines
 
 
 def _index(key: Scenario, stalled: bool, scenarios: str) -> str:

@@ -6,10 +6,11 @@ import math
 import re
 import tempfile
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby, pairwise
+from operator import attrgetter
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, NamedTuple, TypeVar
 
 import numpy as np
 import polars as pl
@@ -22,6 +23,7 @@ from ioh_mutations.tables import RUNS, RunSource, completed
 
 # The most numbers (trace points and coordinates) held at once; a larger scenario comes in parts.
 PART_SIZE = 1_000_000
+_BUNDLE_SIZE = 200_000
 STAND_IN = 1e8  # logs show it for a penalty: it attains nothing, and stretches no axis further
 
 STALLED_NOTE = (
@@ -82,52 +84,92 @@ def _simplified(name: str) -> str:
     return re.sub("[^a-z0-9]+|csv|txt|json|info|data", "-", name.lower())
 
 
+Item = TypeVar("Item")
+_numbers = attrgetter("numbers")
+
+
 class _Piece(NamedTuple):
-    offset: int
-    length: int
+    """Some of a scenario's runs: rows of a table in the spool."""
+
+    table: tuple[int, int]  # its offset and its length in bytes
+    first: int
+    rows: int
     numbers: int
+
+
+class Bundle(NamedTuple):
+    """The runs of several data files, since a call of polars costs more than a small file's rows.
+
+    They are in order, with the columns that `_split_traces` adds. `file` counts the `scenarios`.
+    """
+
+    scenarios: list[Scenario]
+    runs: pl.DataFrame
 
 
 def by_scenario(
     sources: Sequence[RunSource], scratch: Path
 ) -> Iterator[tuple[Scenario, pl.DataFrame]]:
-    """Each scenario's runs, in order, with the columns that `_split_traces` adds.
+    """The same as `in_bundles`, one data file at a time."""
+    for scenarios, runs in in_bundles(sources, scratch):
+        yield from zip(scenarios, runs.partition_by("file"), strict=True)
 
-    They pass through a file in `scratch`, to bound memory.
-    """
+
+def in_bundles(sources: Sequence[RunSource], scratch: Path) -> Iterator[Bundle]:
+    """Each scenario's runs, in order. They pass through a file in `scratch`, to bound memory."""
     pieces: dict[Scenario, list[_Piece]] = defaultdict(list)
     with tempfile.TemporaryFile(dir=scratch) as spool:
         for source in sources:
             for chunk in source.chunks():
-                whole = completed(chunk).select(RUNS.names())
-                whole = whole.with_columns(pl.col("protocol").fill_null(""), plain=_PLAIN)
-                whole = _split_traces(whole)
-                whole = _distinct(whole)
-                for key, runs in whole.partition_by(_KEY, as_dict=True).items():
-                    data = runs.write_ipc(None, compression="lz4").getvalue()
-                    piece = _Piece(spool.tell(), len(data), int(runs["numbers"].sum()))
-                    pieces[Scenario(*key)].append(piece)
-                    spool.write(data)
+                for scenario, piece in _spooled(chunk, spool):
+                    pieces[scenario].append(piece)
         if not pieces:
             raise InputError("There are no finished runs to export. Run the campaign first.")
-
-        def read(piece: _Piece) -> pl.DataFrame:
-            spool.seek(piece.offset)
-            return pl.read_ipc(io.BytesIO(spool.read(piece.length)))
-
         sharing = _suites_that_share_ids(pieces)
-        for scenario in sorted(pieces):
-            named = scenario._replace(names_suite=scenario.suite in sharing)
-            for part in _parts(pieces[scenario]):
-                tables = list(map(read, part))
-                yield named, _distinct(pl.concat(tables)) if len(tables) > 1 else tables[0]
+        files = [
+            (scenario._replace(names_suite=scenario.suite in sharing), part)
+            for scenario in sorted(pieces)
+            for part in _filling(pieces[scenario], _numbers, PART_SIZE)
+        ]
+        for some in _filling(files, lambda file: sum(map(_numbers, file[1])), _BUNDLE_SIZE):
+            scenarios, parts = zip(*some, strict=True)
+            yield Bundle(list(scenarios), _read(parts, spool))
 
 
-def _distinct(runs: pl.DataFrame) -> pl.DataFrame:
+def _spooled(chunk: pl.DataFrame, spool: IO[bytes]) -> Iterator[tuple[Scenario, _Piece]]:
+    """Write a table for each function and dimension, and say where each scenario lies."""
+    whole = completed(chunk).select(RUNS.names())
+    whole = whole.with_columns(pl.col("protocol").fill_null(""), plain=_PLAIN)
+    whole = _split_traces(whole)
+    for runs in _distinct(whole, _KEY).partition_by("dimension", "function"):
+        data = runs.write_ipc(None, compression="lz4").getvalue()
+        table = spool.tell(), len(data)
+        spool.write(data)
+        first, rows = 0, runs.select(*_KEY, "numbers").iter_rows()
+        for key, alike in groupby(rows, lambda row: row[:-1]):
+            numbers = [row[-1] for row in alike]
+            yield Scenario(*key), _Piece(table, first, len(numbers), sum(numbers))
+            first += len(numbers)
+
+
+def _read(parts: Sequence[list[_Piece]], spool: IO[bytes]) -> pl.DataFrame:
+    wanted: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)
+    for file, part in enumerate(parts):
+        for piece in part:
+            wanted[piece.table] += [(piece.first + row, file) for row in range(piece.rows)]
+    tables = []
+    for (offset, length), places in sorted(wanted.items()):
+        spool.seek(offset)
+        rows, files = np.transpose(places)
+        tables.append(pl.read_ipc(io.BytesIO(spool.read(length)))[rows].with_columns(file=files))
+    return _distinct(pl.concat(tables), ["file"])
+
+
+def _distinct(runs: pl.DataFrame, key: Sequence[str]) -> pl.DataFrame:
     """In order. A run that two campaigns share is still one run."""
-    same = ("instance", "repetition", "evaluations", "precision")
+    same = (*key, "instance", "repetition", "evaluations", "precision")
     path = (pl.col(f"inside_{name}").list.sum() for name in ("evaluations", "precision"))
-    return runs.filter(pl.struct(*_KEY, *same, *path).is_first_distinct()).sort(same)
+    return runs.filter(pl.struct(*same, *path).is_first_distinct()).sort(same, maintain_order=True)
 
 
 def _suites_that_share_ids(scenarios: Iterable[Scenario]) -> set[str]:
@@ -138,14 +180,15 @@ def _suites_that_share_ids(scenarios: Iterable[Scenario]) -> set[str]:
     return {name for names in suites.values() if len(names) > 1 for name in names} - {"BBOB"}
 
 
-def _parts(pieces: list[_Piece]) -> Iterator[list[_Piece]]:
+def _filling(items: list[Item], size_of: Callable[[Item], int], most: int) -> Iterator[list[Item]]:
+    """The items in a row, as many at a time as stay within `most`, and one at least."""
     start = size = 0
-    for end, piece in enumerate(pieces):
-        if size and size + piece.numbers > PART_SIZE:
-            yield pieces[start:end]
+    for end, item in enumerate(items):
+        if size and size + size_of(item) > most:
+            yield items[start:end]
             start, size = end, 0
-        size += piece.numbers
-    yield pieces[start:]
+        size += size_of(item)
+    yield items[start:]
 
 
 def _split_traces(runs: pl.DataFrame) -> pl.DataFrame:
@@ -178,7 +221,7 @@ def final_value() -> pl.Expr:
 
 def _stand_in() -> pl.Expr:
     """Among plain values it is the worst that any of these runs had in the box."""
-    worst = pl.col("inside_precision").list.first().max().fill_null(STAND_IN)
+    worst = pl.col("inside_precision").list.first().max().over("file").fill_null(STAND_IN)
     return pl.when(_is_plain).then(worst).otherwise(STAND_IN)
 
 
@@ -213,17 +256,19 @@ def log_rows(runs: pl.DataFrame) -> pl.DataFrame:
 
 
 def log_text(rows: pl.DataFrame, headers: Sequence[str]) -> bytes:
-    """The columns of `rows` after `run` as text, with each run's header line above its rows.
+    """The `log_blocks` of `rows`, each under its header line."""
+    blocks = zip(headers, log_blocks(rows), strict=True)
+    return b"".join(f"{header}\n".encode() + block for header, block in blocks)
+
+
+def log_blocks(rows: pl.DataFrame) -> list[bytes]:
+    """For each run, the columns of `rows` after `run` as text.
 
     Numbers get the fewest digits that read back exactly: rounding could turn a miss into a hit.
     """
     buffer = io.BytesIO()
     rows.drop("run").write_csv(buffer, separator=" ", include_header=False)
-    text = buffer.getbuffer()
+    text = buffer.getvalue()
     line_ends = np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\n")) + 1
     last_rows = rows["run"].rle().struct.field("len").cum_sum().to_numpy() - 1
-    blocks = pairwise([0, *line_ends[last_rows].tolist()])
-    return b"".join(
-        f"{header}\n".encode() + text[start:end]
-        for header, (start, end) in zip(headers, blocks, strict=True)
-    )
+    return [text[start:end] for start, end in pairwise([0, *line_ends[last_rows].tolist()])]

@@ -2,12 +2,10 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ioh_mutations.numerics.cache import compile_once
 from ioh_mutations.numerics.lanes import WIDTH
 from ioh_mutations.problems.families import Family
 from ioh_mutations.problems.landscape import load_instance, new_landscape
@@ -25,7 +23,6 @@ from ioh_mutations.runtime.jobs import (
 from ioh_mutations.runtime.lane_group import LaneGroup
 from ioh_mutations.runtime.observing import noise_seed
 from ioh_mutations.runtime.run import Run, RunConditions
-from ioh_mutations.samplers import sampler
 from ioh_mutations.usercode.generators import seeded
 
 
@@ -213,14 +210,3 @@ def run_jobs(
         with seeded(noise_seed(job.seed), generators):
             ((_, result),) = together([job])
         yield index, result
-
-
-def warm_up(strategies: Iterable[Strategy], families: Iterable[Family], engine: str) -> None:
-    """Compile into the disk cache, so that workers need not each do it."""
-    job = [Job(sampler("gaussian"), 1, 0)]
-    built_in = [family for family in families if not family.fingerprint]
-    # Arguments change no compiled code, and may not suit two dimensions.
-    for k, kind in enumerate(dict.fromkeys(map(type, strategies))):
-        for family in built_in if k == 0 else built_in[:1]:
-            runs = run_jobs(kind(), family, 2, job, budget=1, engine=engine)
-            compile_once(f"{kind.__name__} {family.id} {engine}", partial(list, runs))

@@ -44,7 +44,9 @@ _landscape = pl.when(_is_own).then(0).otherwise("instance").alias("landscape")
 class Scales:
     """The best value and the typical start of each problem that needs them, over all sources."""
 
-    def __init__(self, sources: Iterable[RunSource]) -> None:
+    def __init__(self, sources: Iterable[RunSource], *, beyond: bool = False) -> None:
+        """With `beyond`, other runs attain the more the further they pass these sources' best."""
+        self._beyond = beyond
         ends = [
             _ends(_evenly_coarse(chunk.filter(_is_the_users), source))
             for source in sources
@@ -53,9 +55,13 @@ class Scales:
         ]
         self._scales = _scales(pl.concat(ends)) if ends else pl.DataFrame()
 
+    @property
+    def are_used(self) -> bool:
+        return not self._scales.is_empty()
+
     def applied(self, chunk: pl.DataFrame, source: RunSource) -> pl.DataFrame:
         """`chunk` with the column `relative`, and with such precisions where that is set."""
-        if self._scales.is_empty():
+        if not self.are_used:
             return chunk.with_columns(relative=pl.lit(None, pl.String))
         joined = chunk.with_columns(_landscape).join(self._scales, _KEY, "left")
         needs = pl.col("relative").is_not_null() & _is_the_users
@@ -66,6 +72,11 @@ class Scales:
             ((pl.col("precision") - floor) / unit).clip(0),
             relative=pl.when(coarse).then(pl.lit(FAR_AND_COARSE)).otherwise("relative"),
         )
+        if self._beyond:
+            inverse = (unit / (floor - _values)).list.eval(
+                pl.when(pl.element() > 0).then(pl.element()).otherwise(NO_POINT)
+            )
+            scaled = joined.filter(needs).with_columns(trace_precision=inverse)
         others = joined.filter(~needs).with_columns(relative=pl.lit(None, pl.String))
         return pl.concat([others, scaled]).drop("landscape", "floor", "gap")
 

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from dataclasses import replace
 from zipfile import ZipFile
 
 import ioh
@@ -13,8 +14,11 @@ from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
 import ioh_mutations as im
+from ioh_mutations.campaign.plan import make_plan
 from ioh_mutations.results.runs import load
+from ioh_mutations.store.reader import Store
 from ioh_mutations.tables import RUNS, completed
+from ioh_mutations.workflows.tuning.training import Training
 from tests.analysis.synthetic import Source
 from tests.logs.helpers import inspected, log_with_ioh
 
@@ -155,3 +159,34 @@ def test_other_tools_plain_values_need_no_bounds(tmp_path):
         results = im.load(tmp_path)
     areas = dict(results.areas()["strategy", "area"].rows())
     assert areas["good"] > areas["bad"] + 0.2
+
+
+def test_trials_of_a_search_share_one_scale(tmp_path):
+    problem = im.problems.custom(shifted, 2, bounds=(-5, 5))
+
+    def score(damping):
+        plan = make_plan(
+            strategies=f"one-plus-one(damping={damping})", samplers="gaussian", problems=[problem],
+            instances="1-4", budget=60,
+        )  # fmt: skip
+        return Training(tmp_path, None, "area").scores(plan)["score"].mean()
+
+    # The first is too slow to converge, and both others soon pass all that it reached.
+    assert score(1000) + 0.1 < score(20) < score(2)
+
+
+def test_a_coarse_folder_thins_the_runs_that_were_added_to_it(tmp_path):
+    problem = im.problems.custom(shifted, 2, bounds=(-5, 5), optimum=0)
+    im.run(
+        out=tmp_path, problems=[problem], strategies="one-plus-one", samplers="gaussian",
+        instances="1-4", budget=100, **QUIET,
+    )  # fmt: skip
+    store = Store.open(tmp_path)
+    chunks = list(store.chunks())
+    store.manifest, store.chunks = (
+        replace(store.manifest, format=2),
+        lambda columns: (chunk.select(columns) for chunk in chunks),
+    )
+    loaded = load({"old": store}, traces=True)
+    assert loaded.runs["trace_precision"].list.len().max() <= 4
+    assert "too little" in loaded.warnings[0]

@@ -18,6 +18,7 @@ from ioh_mutations import __version__
 from ioh_mutations.campaign.plan import Plan
 from ioh_mutations.campaign.runner import run_plan
 from ioh_mutations.numerics.lanes import WIDTH
+from ioh_mutations.results.relative import Scales
 from ioh_mutations.results.runs import load
 from ioh_mutations.store import files
 from ioh_mutations.store.reader import Store
@@ -64,9 +65,26 @@ class Training:
         if done.failures:  # a mean of the other runs would flatter the trial
             shutil.rmtree(scratch, ignore_errors=True)
             raise TrialError(str(min(done.failures)))
-        runs, buffer = load({FOLDER: Store.open(scratch)}).runs, io.BytesIO()
-        runs.select(*IDENTITY[2:], score=self.measure).write_parquet(buffer)
+        trial, references = {FOLDER: Store.open(scratch)}, self._references(plan, scratch)
+        runs, buffer = load(trial, scales=(scales := Scales(references))).runs, io.BytesIO()
+        score = runs[self.measure]
+        if scales.are_used:  # or else no trial could gain from a better value than the first found
+            further = load(trial, scales=Scales(references, beyond=True)).runs[self.measure]
+            score += further * runs["relative"].is_not_null()
+        runs.select(*IDENTITY[2:], score=score).write_parquet(buffer)
         return buffer.getvalue()
+
+    def _references(self, plan: Plan, scratch: Path) -> list[Store]:
+        """Relative precisions need one scale for all trials: the first one's on these problems."""
+        if not any(family.fingerprint for family in plan.families):
+            return []
+        grid = plan.grid
+        problems = plan.manifest.functions, grid.functions, grid.dimensions, grid.instances
+        first = self.folder / f"first-{_digest([asdict(plan.settings), *problems])}"
+        if not first.exists():
+            shutil.copytree(scratch, draft := first.with_suffix(".part"), dirs_exist_ok=True)
+            draft.rename(first)
+        return [Store.open(first)]
 
     def _digest(self, plan: Plan) -> str:
         manifest = plan.manifest
@@ -77,4 +95,8 @@ class Training:
             manifest.functions,
             *manifest.revisions.items(),
         ]
-        return hashlib.sha256(json.dumps(parts, default=list).encode()).hexdigest()[:24]
+        return _digest(parts)
+
+
+def _digest(parts: list[Any]) -> str:
+    return hashlib.sha256(json.dumps(parts, default=list).encode()).hexdigest()[:24]

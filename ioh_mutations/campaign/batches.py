@@ -89,12 +89,13 @@ class Batch:
         return strategy, run.sampler, function, self.dimension, run.instance, run.repetition
 
     def seed(self, run: RunKey) -> int:
-        identity: list[Any] = list(self.identity(run))
-        for place, kind in enumerate(("strategy", "sampler", "function")):
-            identity[place] = self.stand_ins.get((kind, identity[place]), identity[place])
+        identity = self.identity(run)
+        named: Any = zip(("strategy", "sampler", "function"), identity[:3], strict=True)
+        strategy, sampler, function = (self.stand_ins.get(key, key[1]) for key in named)
         if self.common_seeds:
-            identity[:2] = 0, 0
-        return run_seed(self.settings.seed, *identity, suite=self.family.content.suite)
+            strategy = sampler = 0
+        problem = int(function), *identity[3:]
+        return run_seed(self.settings.seed, strategy, sampler, *problem, self.family.content.suite)
 
     def users_code(self, run: RunKey) -> set[usercode.Code]:
         """The user's own code that takes part in the run."""

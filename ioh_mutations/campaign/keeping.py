@@ -18,9 +18,13 @@ from ioh_mutations.usercode import snapshots
 
 def keep_code(plan: Plan, manifest: Manifest, folder: Path) -> list[str]:
     """Save what the folder lacks, and say so. `manifest` is the plan's, in the folder's terms."""
-    kinds = {"strategy": plan.strategies, "sampler": plan.samplers, "function": plan.families}
+    kinds: dict[str, Any] = {
+        "strategy": plan.strategies,
+        "sampler": plan.samplers,
+        "function": plan.families,
+    }
     parts = {(kind, part.name): part for kind, some in kinds.items() for part in some}
-    saved = []
+    saved, announced = [], {kept.home for kept in kept_code.records(folder) if kept.files}
     for piece in manifest.pieces():
         if not kept_code.is_whole(folder, piece):
             try:
@@ -31,7 +35,8 @@ def keep_code(plan: Plan, manifest: Manifest, folder: Path) -> list[str]:
                 snapshot, trouble = snapshots.Snapshot({}, [], [], []), usercode.describe(error)
             saved.append(kept_code.save(folder, piece, snapshot, trouble))
     kept_code.remove_outdated(folder, manifest)
-    return list(kept_code.sentences(saved, folder))
+    news = [kept._replace(files=[]) if kept.home in announced else kept for kept in saved]
+    return list(kept_code.sentences(news, folder))
 
 
 class Rebuilder:

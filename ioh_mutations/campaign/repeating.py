@@ -65,8 +65,8 @@ class Repeater:
         made["sampler"].append("")
         return runs.filter(pl.col(kind).is_in(keys) for kind, keys in made.items())
 
-    def implausible(self, store: Store, runs: pl.DataFrame) -> Iterator[tuple[Any, ...]]:
-        """The identities of those runs whose best point does not have their precision.
+    def implausible(self, store: Store, runs: pl.DataFrame) -> Iterator[FailedRun]:
+        """Those of these runs whose best point does not have their precision.
 
         That holds on any processor. A user's function is left out, since it may be noisy.
         """
@@ -77,7 +77,7 @@ class Repeater:
                 if not (family := self.parts["function", function]).fingerprint:
                     found = max(family.problem(instance, n)(x) - f_opt, 0)
                     if abs(found - precision) > 1e-8 + 1e-4 * precision:
-                        yield tuple(identity)
+                        yield FailedRun._make([*identity, "its best point has another precision"])
 
     def repeat(self, runs: pl.DataFrame) -> pl.DataFrame:
         """The `digests` of these runs and of those that were repeated before."""
@@ -86,12 +86,17 @@ class Repeater:
         def parts(kind: str) -> tuple[Any, ...]:
             return tuple(self.parts[kind, key] for key in sorted(set(runs[kind])) if key)
 
-        numbers = (tuple(sorted(set(runs[axis]))) for axis in ("dimension", "instance"))
-        repetitions = max(runs["repetition"])
         plan = Plan(
-            *map(parts, _KINDS), *numbers, repetitions, manifest.settings,
-            common_seeds=manifest.common_seeds, begun=manifest,
-        )  # fmt: skip
+            parts("strategy"),
+            parts("sampler"),
+            parts("function"),
+            tuple(sorted(set(runs["dimension"]))),
+            tuple(sorted(set(runs["instance"]))),
+            max(runs["repetition"]),
+            manifest.settings,
+            common_seeds=manifest.common_seeds,
+            begun=manifest,
+        )
         done = run_plan(plan, out, executor=self.executor, progress=self.progress, only=runs)
         self.failures += done.failures
         return digests(Store.open(out))

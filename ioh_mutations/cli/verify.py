@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from ioh_mutations.cli import options
 from ioh_mutations.text.safe import printable
 
 
@@ -21,9 +22,7 @@ def command(
         int | None,
         typer.Option(metavar="N", help="Chooses the sample. Default: another each time."),
     ] = None,
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Local processes. Default: one a core.")
-    ] = None,
+    workers: options.Workers = None,
 ) -> None:
     """Make a sample of a folder's runs again, and say whether they repeat.
 

@@ -16,7 +16,7 @@ from ioh_mutations.problems.catalog import CUSTOM_IDS
 from ioh_mutations.problems.families import Family
 from ioh_mutations.problems.probing import varies
 from ioh_mutations.text import names
-from ioh_mutations.usercode.fingerprints import CodeWalk
+from ioh_mutations.usercode.walking import CodeWalk
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class CustomFunction(Family):
             if self.noise_free is not None and varies(self, dimension):
                 raise InputError("noise_free answers differently at one point. Remove its noise.")
         except Exception as error:
-            cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+            cause = error if isinstance(error, InputError) else usercode.describe(error)
             raise InputError(f"{self.name} fails in dimension {dimension}: {cause}") from error
         if refutes(value, self.optimum) and not self.flatters:
             raise InputError(

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ioh_mutations import usercode
+from ioh_mutations.errors import InputError
 from ioh_mutations.problems.families import Family
 from ioh_mutations.problems.landscape import Parameters
 from ioh_mutations.problems.noise import REPORTED
@@ -55,7 +57,9 @@ class Failure:
 
     @staticmethod
     def of(error: BaseException) -> "Failure":
-        return Failure(f"{type(error).__name__}: {error}")
+        if isinstance(error, InputError):  # it says where already
+            return Failure(f"{type(error).__name__}: {error}")
+        return Failure(usercode.describe(error))
 
 
 class Instance(NamedTuple):

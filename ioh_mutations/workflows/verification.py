@@ -150,7 +150,7 @@ class _Check:
                     stored, repeater.repeat(more.join(unequal, ALGORITHM, how="semi"))
                 )
                 if odd := next(repeater.implausible(store, old.filter(~same(old, new))), None):
-                    self.fault(f"{FailedRun(*odd, 'its best point does not have its precision')}.")
+                    self.fault(f"{odd}.")
             if repeater.failures:
                 self.fault(f"A stored run now fails: {min(repeater.failures)}")
             self.compare(old, new, store, changes)
@@ -163,7 +163,7 @@ class _Check:
         self.found.identical += int(equal.sum())
         excused = old.with_columns(excused=_may_differ(store.manifest, changes))["excused"]
         if (wrong := old.filter(~equal & ~excused)).height:
-            first = FailedRun(*wrong.select(IDENTITY).row(0), "it came out otherwise")
+            first = FailedRun._make([*wrong.select(IDENTITY).row(0), "it came out otherwise"])
             self.fault(
                 f"Runs that differ: {wrong.height:,}. The first is {first}. Either the folder was "
                 "altered, or its code has a source of chance that the run does not seed."

@@ -7,6 +7,7 @@ import pytest
 
 from ioh_mutations import usercode
 from ioh_mutations.errors import InputError
+from tests.campaign.helpers import run
 
 SOURCE = '''from __future__ import annotations
 import dataclasses, functools
@@ -208,3 +209,13 @@ def test_an_error_inside_a_library_is_placed_in_the_users_file(call, tmp_path):
     with pytest.raises((ValueError, ZeroDivisionError)) as caught:
         usercode.load(f"{tmp_path / 'mine.py'}:f")()
     assert usercode.describe(caught.value).endswith("(mine.py, line 3)")
+
+
+def test_an_error_of_a_users_function_is_placed_in_its_file(tmp_path):
+    source = "def f(x):\n    return 1 / (len(x) - 3) + 2 / int(x[0] == 0)"
+    (tmp_path / "mine.py").write_text(source, encoding="utf-8")
+    chosen = {"problems": f"{tmp_path / 'mine.py'}:f(optimum=-9)", "functions": None}
+    chosen |= {"strategies": "one-plus-one", "samplers": "gaussian", "instances": 1}
+    with pytest.raises(InputError, match=r"mine.py, line 2"):
+        run(tmp_path / "out", dims=3, **chosen)
+    assert "mine.py, line 2" in run(tmp_path / "out", dims=2, **chosen).failures[0].error

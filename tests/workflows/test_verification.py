@@ -161,7 +161,7 @@ def test_on_another_processor_runs_must_agree_within_chance(tmp_path):
     forge(out, lambda _: stored(tmp_path / "longer"))
     assert "more than chance" in str(verify(out, seed=1))
     forge(out, lambda _: other.with_columns(pl.col("precision").reverse()))
-    assert "its best point does not have" in str(verify(out, seed=1))
+    assert "its best point has another" in str(verify(out, seed=1))
 
 
 def test_a_folder_of_campaigns_and_a_merge_verify(tmp_path):

@@ -13,6 +13,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from ioh_mutations.analysis.verdicts import VerdictSettings
+from ioh_mutations.campaign.chores import shared_chores
 from ioh_mutations.report.sections import write_report
 from ioh_mutations.results import baselines
 from ioh_mutations.results.matchup import as_loaded
@@ -54,7 +55,8 @@ if __name__ == "__main__":
     folder.mkdir(parents=True, exist_ok=True)
     runs = as_loaded(baselines.read(list(baselines.descriptions())), "paper")
     start = time.process_time()
-    report = write_report(LoadedRuns(runs), folder, VerdictSettings())
+    with shared_chores() as chores:
+        report = write_report(LoadedRuns(runs), folder, VerdictSettings(), chores=chores)
     seconds, size = time.process_time() - start, report.stat().st_size / 1e6
     print(f"{runs.height:,} runs: a page of {size:.1f} MB, with its files in {seconds:.0f} CPU s")
     time_controls(report)

@@ -7,6 +7,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from hypothesis import HealthCheck, settings
 
+from ioh_mutations.campaign import chores
 from tests.campaign.helpers import run, stored
 
 settings.register_profile(
@@ -18,6 +19,8 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+# With every core taken, a helper for a report would only cost its start. The commands have theirs.
+chores._MOST_HELPERS = 0
 
 
 @pytest.fixture(autouse=True)

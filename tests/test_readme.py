@@ -7,7 +7,12 @@ import sys
 import zipfile
 from pathlib import Path
 
+import polars as pl
 import pytest
+
+import ioh_mutations as im
+from ioh_mutations.analysis.verdicts import VerdictSettings, judge
+from ioh_mutations.results import baselines
 
 ROOT = Path(__file__).parents[1]
 
@@ -17,11 +22,12 @@ def blocks(page, heading, language):
     return re.findall(rf"```{language}\n(.*?)```", section, re.DOTALL)
 
 
-def follow(heading, folder):
-    """The output of each command under a heading."""
+def follow(heading, folder, *smaller):
+    """The output of each command under a heading. The first gets flags that make it `smaller`."""
     outputs = []
     for line in "".join(blocks("README.md", heading, "sh")).splitlines():
         command = [sys.executable, "-m", "ioh_mutations", *shlex.split(line)[1:]]
+        command += () if outputs else smaller
         done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8")
         assert done.returncode == 0, done.stderr
         outputs.append(done.stdout)
@@ -37,16 +43,26 @@ def indexes(folder):
 def test_the_five_line_sampler_gets_a_verdict_and_an_upload(tmp_path):
     (source,) = blocks("README.md", "Compare your sampler", "python")
     (tmp_path / "mine.py").write_text(source, encoding="utf-8")
-    (verdicts,) = follow("Compare your sampler", tmp_path)
-    first = re.findall(r"^\S+ +gaussian +all .* (better|worse|equivalent) ", verdicts, re.MULTILINE)
-    assert len(first) == 4
+    (verdicts,) = follow("Compare your sampler", tmp_path, "--dims=2", "--instances=1-10")
+    assert len(re.findall(r"^\S+ +gaussian +all ", verdicts, re.MULTILINE)) == 4
     assert re.search(r"^cma-elitist +cauchy +all .* better", verdicts, re.MULTILINE)
     assert "Triangular" in (tmp_path / "verdict" / "report.html").read_text("utf-8")
     assert len(indexes(tmp_path / "verdict" / "iohanalyzer")) == 4 * 24
 
 
+def test_the_default_size_of_a_comparison_decides_it():
+    """The shipped runs of two light tails stand in for the example's, which take a minute."""
+    assert "14,400" in im.compare("scipy:triang(0.5)", dry_run=True, workers=1)
+    chosen = pl.col("sampler").is_in(["gaussian", "logistic"]), pl.col("instance") <= 50
+    runs = baselines.read([2, 3, 5], *chosen, protocol="controlled")
+    first = judge(runs, VerdictSettings()).filter(group="all")
+    assert first.height == 4 and "undecided" not in first["verdict"]
+
+
 def test_a_campaign_and_its_upload(tmp_path):
-    _, areas, _, forecast = follow("Run a campaign, and prepare an upload", tmp_path)
+    _, areas, _, forecast = follow(
+        "Run a campaign, and prepare an upload", tmp_path, "--budget=100"
+    )
     assert areas.count("mirrored(cauchy)") == 5
     assert len(indexes(tmp_path / "upload")) == 2 * 24
     assert "345,600" in forecast

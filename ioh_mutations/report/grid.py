@@ -5,19 +5,23 @@ matplotlib is slow to draw them as axes of their own.
 """
 
 import textwrap
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.path import Path
+from matplotlib.text import Text
 from numpy.typing import NDArray
 
 from ioh_mutations.report import style
 from ioh_mutations.report.legend import key_shape
 
 _LEFT, _RIGHT, _BELOW, _GAP, _TITLE, _NARROWEST = 0.55, 0.04, 0.4, 0.1, 0.2, 1.0
+_MOST_LABELS = 5000
 _SMALL = style.PAPER_TYPE - 1
 
 
@@ -46,6 +50,22 @@ class Line(NamedTuple):
 Panel = tuple[str, Sequence[Line]]
 
 
+class _Label(Text):
+    """A text that is measured once for all figures: most titles and ticks recur in dozens."""
+
+    _known: ClassVar[dict[Any, Any]] = {}
+
+    def _get_layout(self, renderer: Any) -> Any:
+        font, turn = self.get_fontproperties(), (self.get_rotation(), self.get_rotation_mode())
+        place = self.get_horizontalalignment(), self.get_verticalalignment(), self.get_linespacing()
+        kind = type(getattr(renderer, "_renderer", renderer)), self.figure.dpi
+        if (key := (self.get_text(), hash(font), turn, place, kind)) not in self._known:
+            if len(self._known) > _MOST_LABELS:
+                self._known.clear()
+            self._known[key] = super()._get_layout(renderer)  # type: ignore[misc]
+        return self._known[key]
+
+
 def small_plots(
     blocks: Mapping[str, Sequence[Panel]],
     across: Scale,
@@ -69,9 +89,13 @@ def small_plots(
     fig.legend(handles=handles, loc="lower center", ncols=key_columns)
     ax = fig.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
     ax.set_axis_off()
-    ax.text((_LEFT + width) / 2, bottom + 0.34, across.name, ha="center")
+
+    def write(x: float, y: float, text: str, **look: Any) -> None:
+        fig.add_artist(_Label(x, y, text, transform=ax.transData, **look))
+
+    write((_LEFT + width) / 2, bottom + 0.34, across.name, ha="center")
     name = textwrap.fill(up.name, int(bottom * 16))
-    ax.text(0.03, bottom / 2 + _TITLE, name, rotation=90, ha="left", va="center")
+    write(0.03, bottom / 2 + _TITLE, name, rotation=90, ha="left", va="center")
 
     every = (
         int(np.ceil(0.27 * len(across.ticks) / wide))
@@ -79,45 +103,50 @@ def small_plots(
         else 1
     )
     x_ticks = dict(list(across.ticks.items())[::every])
-    grid, curves, drawn, bands, band_colours = [], [], [], [], []
+    grid: list[Any] = []
+    curves: dict[tuple[str, float], list[NDArray]] = defaultdict(list)
+    bands: dict[str, list[Path]] = defaultdict(list)
     floor = 0.0  # the lower edge of the current row
     for label, panels in blocks.items():
         floor += _TITLE
-        ax.text(_LEFT, floor - 0.03, label, size=style.PAPER_TYPE + 1)
+        write(_LEFT, floor - 0.03, label, size=style.PAPER_TYPE + 1)
         for place, (title, lines) in enumerate(panels):
             left = _LEFT + place % columns * pitch
             floor += (high + _TITLE) * (place % columns == 0)
             letters = int(pitch * 16)  # a title's start says the most
             title = style.label(title if len(title) <= letters else f"{title[: letters - 1]}…")
-            ax.text(left + wide / 2, floor - high - 0.05, title, size=_SMALL, ha="center")
+            write(left + wide / 2, floor - high - 0.05, title, size=_SMALL, ha="center")
             for value, text in x_ticks.items():
                 x = left + wide * across.share(value)
                 grid.append([(x, floor), (x, floor - high)])
                 if floor > bottom - 0.01:
-                    ax.text(float(x), floor + 0.15, text, size=_SMALL, ha="center")
+                    write(float(x), floor + 0.15, text, size=_SMALL, ha="center")
             for value, text in up.ticks.items():
                 y = floor - high * up.share(value)
                 grid.append([(left, y), (left + wide, y)])
                 if place % columns == 0:
-                    ax.text(left - 0.04, float(y), text, size=_SMALL, ha="right", va="center")
+                    write(left - 0.04, float(y), text, size=_SMALL, ha="right", va="center")
             for line in lines:
                 x = left + wide * across.share(line.x)
-                curves.append(np.c_[x, floor - high * up.share(line.y)])
-                drawn.append(line)
-                if line.band:
-                    low, top = (np.c_[x, floor - high * up.share(edge)] for edge in line.band)
-                    bands.append(np.r_[low, top[::-1]])
-                    band_colours.append(line.colour)
-    colours, thicknesses = [line.colour for line in drawn], [line.thickness for line in drawn]
+                heights = floor - high * up.share(np.array([line.y, *(line.band or ())]))
+                curve, *edges = (np.column_stack([x, each]) for each in heights)
+                curves[line.colour, line.thickness].append(curve)
+                if edges:
+                    bands[line.colour].append(Path(np.concatenate([edges[0], edges[1][::-1]])))
+    # One path for each look: a renderer spends more on beginning a path than on drawing it.
+    shaded = [Path.make_compound_path(*paths) for paths in bands.values()]
+    colours, thicknesses = [look[0] for look in curves], [look[1] for look in curves]
+    joined = [_with_gaps(parts) for parts in curves.values()]
     for collection in (
-        LineCollection(list(np.array(grid)), colors="#DDDDDD", linewidths=0.5, zorder=0),
-        PolyCollection(bands, facecolors=band_colours, alpha=0.13, linewidths=0),
-        LineCollection(curves, colors=colours, linewidths=thicknesses),
+        LineCollection([_with_gaps(grid)], colors="#DDDDDD", linewidths=0.5, zorder=0, snap=True),
+        PathCollection(shaded, facecolors=list(bands), alpha=0.13, linewidths=0),
+        LineCollection(joined, colors=colours, linewidths=thicknesses),
     ):
         ax.add_collection(collection, autolim=False)
-    for colour in dict.fromkeys(colours) if dots else ():
-        points = np.concatenate(
-            [c for c, own in zip(curves, colours, strict=True) if own == colour]
-        )
+    for colour, points in zip(colours, joined, strict=True) if dots else ():
         ax.plot(*points.T, ".", color=colour, markersize=3.5, scalex=False, scaley=False)
     return fig
+
+
+def _with_gaps(lines: Sequence[Any]) -> NDArray:
+    return np.concatenate([part for line in lines for part in (line, [(np.nan, np.nan)])])

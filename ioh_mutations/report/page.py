@@ -4,6 +4,7 @@ import base64
 import hashlib
 import re
 from dataclasses import dataclass
+from functools import partial
 from importlib.resources import files
 from importlib.util import find_spec
 from pathlib import Path
@@ -14,8 +15,12 @@ import polars as pl
 from matplotlib.figure import Figure
 
 from ioh_mutations import __version__
+from ioh_mutations.campaign.chores import Chores
 from ioh_mutations.errors import InputError
 from ioh_mutations.report import formats, style
+from ioh_mutations.report.figures import Figures
+from ioh_mutations.report.fonts import quick_families
+from ioh_mutations.text.progress import progress_bar
 
 _LISTED = re.compile(r'<meta name="saved" content="((?:figures|tables)/[a-z0-9-]+\.[a-z]{3})">')
 
@@ -41,12 +46,21 @@ class Page:
 
     def figure(self, name: str, fig: Figure, caption: str) -> Block:
         """Save a figure, and return a block that shows it."""
-        png = self.save_figure(name, fig)
+        png = style.save(fig, self._listed(name))
         return Block("figure", caption, base64.b64encode(png.read_bytes()).decode())
 
-    def save_figure(self, name: str, fig: Figure, compression: int = 6) -> Path:
-        self._written += [f"figures/{name}.png", f"figures/{name}.pdf"]
-        return style.save(fig, self.folder / "figures" / name, compression)
+    def save_figures(self, figures: Figures, chores: Chores, progress: bool) -> None:
+        """Save every figure. The last are on disk only when the `chores` are finished."""
+        with progress_bar("Figures", len(figures.names), show=progress) as advance:
+            for name in figures.names:
+                chores.do(
+                    partial(_save_quickly, figures.draw(name, quick_families()), self._listed(name))
+                )
+                advance()
+
+    def _listed(self, figure: str) -> Path:
+        self._written += [f"figures/{figure}.png", f"figures/{figure}.pdf"]
+        return self.folder / "figures" / figure
 
     def save(self, name: str, table: pl.DataFrame, tex: str | None = None) -> None:
         formats.save_table(table, self.folder / "tables" / name, tex)
@@ -72,6 +86,11 @@ class Page:
             listed = _LISTED.findall(old_report.read_text("utf-8", errors="replace"))
             for name in set(listed) - set(self._written):
                 (self.folder / name).unlink(missing_ok=True)
+
+
+def _save_quickly(figure: Figure, stem: Path) -> None:
+    quick_families()  # a helper must know the font that the figure names
+    style.save(figure, stem, compression=1)
 
 
 def _scripts() -> list[str]:

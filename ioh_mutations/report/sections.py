@@ -14,11 +14,11 @@ from ioh_mutations.analysis.verdicts import (
     VerdictSettings,
     caveats,
 )
+from ioh_mutations.campaign.chores import Chores
 from ioh_mutations.report import style, verdict_blocks
 from ioh_mutations.report.explorer import explorer_data
 from ioh_mutations.report.figures import Figures
 from ioh_mutations.report.findings import ReportFindings
-from ioh_mutations.report.fonts import quick_families
 from ioh_mutations.report.legend import Legend
 from ioh_mutations.report.noise import by_noise
 from ioh_mutations.report.page import Block, Page
@@ -46,14 +46,17 @@ def write_report(
     asked: VerdictSettings,
     labels: Mapping[str, str] | None = None,
     width: float = style.WIDTHS["page"],
+    *,
+    chores: Chores,
+    found: ReportFindings | None = None,
+    progress: bool = False,
 ) -> Path:
-    """Write report.html, figures/ and tables/ into `folder`. `results` needs its curves."""
-    found, page, labels = ReportFindings(results.runs, asked), Page(folder), labels or {}
-    figures = Figures(found, labels, width)
-    for name in figures.names:
-        page.save_figure(
-            name, figures.draw(name, quick_families()), compression=1
-        )  # there are dozens
+    """Write report.html, figures/ and tables/ into `folder`. `results` needs its curves.
+
+    `found` has the tables that are known already. The last figures come when the `chores` finish.
+    """
+    found, page, labels = found or ReportFindings(results.runs, asked), Page(folder), labels or {}
+    page.save_figures(Figures(found, labels, width), chores, progress)
     for name, table, tex in PaperTables(found, labels):
         page.save(name, table, tex)
     judged, short = not found.verdicts.is_empty(), Legend(results.runs, labels).short

@@ -1,5 +1,6 @@
 """A whole campaign in one call: the runs, then the areas, the report and the upload."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -62,11 +63,11 @@ def run(
         scheduler=scheduler,
         progress=progress,
         overwrite=overwrite,
-        afterwards=_write_outputs if outputs else None,
+        afterwards=partial(_write_outputs, workers, progress) if outputs else None,
     )
 
 
-def _write_outputs(folder: Path) -> None:
+def _write_outputs(workers: int | None, progress: bool, folder: Path) -> None:
     from ioh_mutations.workflows.outputs import write_outputs
 
-    write_outputs(folder)
+    write_outputs(folder, workers, progress)

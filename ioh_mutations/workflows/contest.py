@@ -166,7 +166,8 @@ class Contest:
                 return found
             from ioh_mutations.workflows.outputs import write_results
 
-            return replace(found, report=write_results(results, folder, asked)[1])
+            page = write_results(results, folder, findings, self.terms.workers, self.terms.progress)
+            return replace(found, report=page)
 
     def _announced(self, found: Any) -> Any:
         self.terms.announce(found)

@@ -273,13 +273,15 @@ class Results:
 
         The other arguments are those of `plot`.
         """
+        from ioh_mutations.campaign.chores import shared_chores
         from ioh_mutations.report.sections import write_report
 
         asked, look = self._question(measure, baseline), self._look(labels, width)
         folder = _path(out)
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            return write_report(self._loaded, folder, asked, *look)
+            with shared_chores() as chores:
+                return write_report(self._loaded, folder, asked, *look, chores=chores)
         except (PermissionError, FileExistsError, NotADirectoryError, IsADirectoryError) as error:
             raise InputError(
                 f"Cannot write {error.filename}: {error.strerror}. Choose another folder (--out)."

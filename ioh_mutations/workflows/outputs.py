@@ -1,12 +1,14 @@
 """The files that a campaign or a comparison ends with, and `export`."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ioh_mutations.analysis.areas import areas
 from ioh_mutations.analysis.verdicts import VerdictSettings
+from ioh_mutations.campaign.chores import shared_chores
 from ioh_mutations.logs.iohprofiler_out import export_iohanalyzer
+from ioh_mutations.report.findings import ReportFindings
 from ioh_mutations.report.formats import as_csv
 from ioh_mutations.results.runs import LoadedRuns, PathLike, load, open_sources
 from ioh_mutations.store.reader import Store
@@ -20,25 +22,36 @@ _NO_TRACES = (
 )
 
 
-def write_outputs(folder: PathLike) -> list[Path]:
+def write_outputs(folder: PathLike, workers: int | None = None, progress: bool = False) -> Path:
     """Write areas.csv, report.html with its figures and tables, and iohanalyzer/*.zip.
 
-    `folder` holds a campaign. Returns the paths of the table, the page and the zips.
+    `folder` holds a campaign. Returns the path of the page.
     """
     results = load(open_sources([folder]), curves=True)
     for warning in results.warnings:
         notify(f"Warning: {warning}")
-    return write_results(results, Path(folder), VerdictSettings())
+    found = ReportFindings(results.runs, VerdictSettings())
+    return write_results(results, Path(folder), found, workers, progress)
 
 
-def write_results(results: LoadedRuns, folder: Path, asked: VerdictSettings) -> list[Path]:
-    """The same for these `results`. The zips hold the campaign in `folder`."""
-    from ioh_mutations.report.sections import write_report
+def write_results(
+    results: LoadedRuns, folder: Path, found: ReportFindings, workers: int | None, progress: bool
+) -> Path:
+    """The same for these `results`, and what was `found` in them. The zips hold the campaign."""
+    if progress:
+        notify(f"Writing the report and the upload in {folder}.")
+    (folder / "areas.csv").write_bytes(as_csv(found.areas()).encode())
+    with shared_chores(workers) as chores:
+        chores.do(partial(_write_upload, folder.absolute()))
+        from ioh_mutations.report.sections import write_report  # slow, so the upload starts first
 
-    table = folder / "areas.csv"
-    table.write_bytes(as_csv(areas(results.runs, measure=asked.measure)).encode())
-    page = write_report(results, folder, asked)
-    return [table, page, *export_iohanalyzer([Store.open(folder)], folder / "iohanalyzer")]
+        return write_report(
+            results, folder, found.asked, found=found, chores=chores, progress=progress
+        )
+
+
+def _write_upload(folder: Path) -> None:
+    export_iohanalyzer([Store.open(folder)], folder / "iohanalyzer")
 
 
 def export(

@@ -22,8 +22,20 @@ def digests(store: Store) -> pl.DataFrame:
     """The store's runs, with a hash in the place of each list."""
     lists = [name for name, kind in RUNS.items() if kind == pl.List]
     hashed = [pl.when(pl.col(name).is_not_null()).then(pl.col(name).hash()) for name in lists]
+    # Formats 1 and 2 kept a coarser trace on a user's problem than a run makes now.
+    manifest = store.manifest
+    earlier = [
+        number
+        for number, (_, mark) in manifest.functions.items()
+        if mark and ("function", number) not in manifest.stand_ins
+    ]
+    traces = pl.when(~pl.col("function").is_in(earlier)).then(
+        pl.col("trace_evaluations", "trace_precision")
+    )
     chunks = chain([RUNS.to_frame()], store.chunks())
-    return pl.concat(chunk.with_columns(hashed) for chunk in chunks).sort(IDENTITY)
+    return pl.concat(chunk.with_columns(hashed).with_columns(traces) for chunk in chunks).sort(
+        IDENTITY
+    )
 
 
 def same(stored: pl.DataFrame, again: pl.DataFrame) -> pl.Series:

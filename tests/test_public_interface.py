@@ -44,7 +44,7 @@ PARAMETERS = {
     "tune": "sampler out; vary trials train baselines measure margin workers scheduler outputs "
     "progress",
     "verify": "folder; runs all seed workers progress",
-    "problems.custom": "function n; optimum x0 bounds name instance",
+    "problems.custom": "function n; optimum x0 bounds name instance noise_free",
     "problems.quadratic": "n condition instance;",
     "problems.rastrigin": "n rotated instance;",
     "problems.rosenbrock": "n instance;",

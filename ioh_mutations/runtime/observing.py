@@ -59,7 +59,7 @@ def noise_seed(seed: int) -> np.random.SeedSequence:
 
 
 def noise_state(seed: int) -> NDArray[np.uint64]:
-    return noise_seed(seed).generate_state(STATE_WORDS, np.uint64)
+    return np.asarray(noise_seed(seed).generate_state(STATE_WORDS, np.uint64), np.uint64)
 
 
 @inline

@@ -1,6 +1,7 @@
 """A user's noisy function: noticed, seeded, and scored by `noise_free` if there is one."""
 
 import random
+import warnings
 
 import numpy as np
 import pytest
@@ -117,3 +118,17 @@ def test_a_noisy_function_in_a_file_warns_unless_it_has_a_noise_free_one(tmp_pat
     precision, x = found[0]
     assert found[0] == found[1]
     assert precision == np.dot(x, x) > 0
+
+
+@pytest.mark.parametrize("noise_free", [None, bowl])
+def test_the_optimum_of_a_noisy_function_may_be_left_out(noise_free, tmp_path):
+    problem = im.problems.custom(NOISY["numpy"], 2, bounds=(-5, 5), noise_free=noise_free)
+    chosen = {"samplers": "gaussian", "functions": None, "dims": 2, "instances": 1, "budget": 100}
+    assert not run(
+        tmp_path, problems=[problem], strategies=["cma", hill_climber], **chosen
+    ).failures
+    assert stored(tmp_path)["evaluations"].to_list() == [200, 200]
+    with warnings.catch_warnings(action="ignore"):
+        results = im.load(tmp_path)
+    assert any("flatters" in text for text in results.warnings) == (noise_free is None)
+    assert results.areas()["area"].is_between(0, 1, "none").all()

@@ -2,11 +2,17 @@
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from ioh_mutations.problems import family
+from ioh_mutations.problems.objectives import of_ioh
 from ioh_mutations.runtime.engines import run_jobs
 from ioh_mutations.runtime.external.running import run_external_jobs
-from ioh_mutations.runtime.jobs import Job
+from ioh_mutations.runtime.external.scoring import Score
+from ioh_mutations.runtime.jobs import Job, set_up
+from ioh_mutations.runtime.lane_group import LaneGroup
+from ioh_mutations.runtime.run import RunConditions
 from ioh_mutations.samplers import sampler
 from ioh_mutations.strategies import strategy
 
@@ -111,3 +117,32 @@ def test_a_sampler_that_learns_is_told_no_true_value(name):
     assert found.precision < 0.1
     assert np.isfinite(told).sum() > 100
     assert min(told) > found.f_opt + 5
+
+
+def test_each_point_of_a_block_gets_the_next_number_of_the_runs_stream():
+    noisy, chosen = family(109, "bbob-noisy"), strategy("cma").under("controlled")
+    (entry,) = set_up(chosen, noisy, 2, gaussian_jobs(1), "ioh", [])
+    group = LaneGroup(entry.run, RunConditions(entry.run.start.frame, 10**4, noise=noisy.noise(2)))
+    group.add(entry.run)
+    group.table.fill()
+    group.draw_noise()
+    group.turn(0)
+    seen = []
+    for generation in range(1, 31):
+        group.f[:, 0] = 500.0
+        group.turn(generation)
+        seen.extend(group.observer.seen[:, 0])
+    score = Score(entry.instance.objective, 10**4, False, noisy.noise(2), seed=0)
+    assert seen == [score.count([0.0, 0.0], lambda _: 500.0) for _ in seen]
+    assert len(set(seen)) > 20
+
+
+@settings(derandomize=True, deadline=None, max_examples=30)
+@given(st.sampled_from([101, 102, 103, 107, 108, 109]), st.floats(0, 1e30), st.integers(0, 2**128))
+def test_no_observed_value_looks_like_the_target(function, precision, seed):
+    noisy = family(function, "bbob-noisy")
+    objective = of_ioh(noisy.problem(1, 2))
+    score = Score(objective, 10**4, False, noisy.noise(2), seed)
+    for _ in range(50):
+        seen = score.count([0.0, 0.0], lambda _: objective.f_opt + precision)
+        assert 1e-8 < seen - objective.f_opt < np.inf

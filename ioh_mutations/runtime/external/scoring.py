@@ -64,7 +64,7 @@ class Score:
             bound(draw_noise, self._observer)  # compiled now, where no watch takes it for a hang
         numbers = numbers_of(self._progress.tally)
         numbers[:, 0] = list(referee.first_tally(self.f_opt).values())
-        self._tally: Any = memoryview(numbers.ravel())
+        self._tally: Any = numbers.ravel().data
         point = lane_array(1, 0), f, lane_array(1), lane_array(1)
         self._whole = Packed((rules, self._progress, self._observer, *point))
         self._count = partial(bound(_count, self._whole, 0, 0.0, 0.0, 0.0), self._whole.address)

@@ -8,4 +8,5 @@ STUDIES = {
     "protocols": "Which conclusions of Abnormal Mutations survive the controlled protocol",
     "learned-axes": "Whether Cauchy's gain carries over to rotated functions, along learned axes",
     "tuned": "Whether tuning the constants for each distribution changes the verdicts",
+    "balanced": "Whether the gain of balanced generations is real, and where it ends",
 }

@@ -64,7 +64,7 @@ def score(
     except warm_workers.CandidateError as error:
         warnings.warn(f"The candidate scores 0: {error}", stacklevel=2)
         return 0.0
-    if any(run.f_opt is None or not math.isfinite(run.f_opt) for _, run in found):
+    if any(not math.isfinite(run.f_opt) for _, run in found):
         raise InputError(
             "A score needs the problem's optimum: without one, areas are relative to the runs "
             "that are compared. Give optimum=, or use compare."

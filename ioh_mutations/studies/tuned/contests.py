@@ -17,7 +17,7 @@ from ioh_mutations.workflows.tuning import tune
 from ioh_mutations.workflows.tuning.search import import_optuna
 
 BEST = "sobol(uniform)"  # the leaderboard's best in CMA-ES
-_QUICK = {"functions": "1", "budget": 20, "instances": "1-8"}
+_QUICK = {"budget": 20, "instances": "1-8"}
 
 
 class Contest(NamedTuple):
@@ -30,7 +30,7 @@ class Contest(NamedTuple):
     search: dict[str, Any] | None = None  # keywords of `tune`, which may replace the others
 
 
-def _checked(found: Any) -> Any:
+def checked(found: Any) -> Any:
     if found.failures or found.verdicts.is_empty():
         raise RunFailedError(str([*found.failures, *found.warnings, found.sentence][0]))
     return found
@@ -44,10 +44,10 @@ def _rows(contest: Contest, seed: int, folder: Path) -> pl.DataFrame:
     }
     terms |= {"dims": contest.dimension, "seed": seed % MAX_SEED, **contest.selection}
     terms |= {"baselines": REFERENCE, "workers": 1, "outputs": False, "progress": False}
-    table = _checked(compare(**terms, run_baselines=True)).verdicts
+    table = checked(compare(**{"run_baselines": True} | terms)).verdicts
     tables = [table.with_columns(constants=pl.lit("default"))]
     if contest.search is not None:
-        found = _checked(tune(**terms | contest.search))
+        found = checked(tune(**terms | contest.search))
         plain = dict(zip(found.best["given_sampler"], (*contest.samplers, REFERENCE), strict=True))
         best = found.best.select(
             pl.col("given_sampler").replace(plain).alias("sampler"),
@@ -81,7 +81,9 @@ def hold(context: Context, contests: Sequence[Contest]) -> tuple[pl.DataFrame, p
     if context.quick:
         contests = [
             each._replace(
-                selection=each.selection | _QUICK,
+                selection=each.selection
+                | _QUICK
+                | ({} if "problems" in each.selection else {"functions": "1"}),
                 search=each.search and each.search | {"trials": 2, "train": "901-902"},
             )
             for each in contests

@@ -16,7 +16,7 @@ from ioh_mutations.workflows.comparison import compare
 from ioh_mutations.workflows.tuning import tune
 from ioh_mutations.workflows.tuning.search import import_optuna
 
-BEST = "sobol(uniform)"  # the leaderboard's best in CMA-ES
+BEST = "sobol(uniform)"  # among the leaderboard's best in CMA-ES
 _QUICK = {"budget": 20, "instances": "1-8"}
 
 

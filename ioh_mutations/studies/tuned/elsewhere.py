@@ -1,4 +1,4 @@
-"""Whether the best of the leaderboard still leads in a stronger CMA-ES, in 20-D and on MA-BBOB."""
+"""Whether a winner of the leaderboard still leads in a stronger CMA-ES, in 20-D and on MA-BBOB."""
 
 from ioh_mutations.studies.context import Context
 from ioh_mutations.studies.tuned.contests import BEST, Contest, claim, hold, place, spelt

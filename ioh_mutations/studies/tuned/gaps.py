@@ -102,7 +102,7 @@ def run(context: Context) -> None:
     context.answer(_changes(overall, "cauchy"))
     context.answer(
         f"**Tuned, `{BEST}` beats the tuned Gaussian in {(best['verdict'] == 'better').sum()} of "
-        f"{best.height} cases.** It is the leaderboard's best in CMA-ES."
+        f"{best.height} cases.** It is among the leaderboard's best in CMA-ES."
     )
     context.answer(_changes(overall, BEST))
     if (others := tuned.filter(~pl.col("sampler").is_in(["cauchy", BEST]))).height:

@@ -14,7 +14,6 @@ from typing import Any
 
 import polars as pl
 
-from ioh_mutations import __version__
 from ioh_mutations.campaign.plan import Plan
 from ioh_mutations.campaign.runner import run_plan
 from ioh_mutations.numerics.lanes import WIDTH
@@ -26,6 +25,8 @@ from ioh_mutations.tables import IDENTITY
 
 FOLDER = "trials"
 _CHECKSUM_BYTES = 32
+# Kept scores outlive a release: the revisions and fingerprints in their names tell a change.
+_FIRST_KEPT_BY = "0.1.0"
 
 
 class TrialError(Exception):
@@ -88,7 +89,7 @@ class Training:
 
     def _digest(self, plan: Plan) -> str:
         manifest = plan.manifest
-        parts: list[Any] = [__version__, self.measure, asdict(plan.settings), asdict(plan.grid)]
+        parts: list[Any] = [_FIRST_KEPT_BY, self.measure, asdict(plan.settings), asdict(plan.grid)]
         parts += [
             manifest.samplers,
             manifest.strategies,

@@ -11,9 +11,11 @@ import typer.main
 import ioh_mutations as im
 from ioh_mutations.campaign.runner import Summary
 from ioh_mutations.cli.app import app
+from ioh_mutations.report.methods import Methods
 from ioh_mutations.strategies import strategy
 from ioh_mutations.strategies.solver import Result
 from ioh_mutations.workflows.comparison import Comparison
+from ioh_mutations.workflows.exploration import Results
 
 SOLVER = "sampler budget seed; x0 bounds"
 # Positional parameters in their order; then keywords.
@@ -122,6 +124,12 @@ def test_names():
 )
 def test_results(result, fields):
     assert set(fields.split()) <= set(result.__annotations__)
+
+
+def test_results_give_methods_and_take_axes():
+    assert {"labels", "baseline", "measure"} <= set(inspect.signature(Results.methods).parameters)
+    assert "ax" in inspect.signature(Results.plot).parameters
+    assert {"text", "latex", "bibtex"} <= set(dir(Methods))
 
 
 def test_help_loads_no_slow_library():

@@ -130,7 +130,7 @@ def _asked(
     dry_run: options.DryRun = False,
     overwrite: options.Overwrite = False,
 ) -> Asked:
-    keywords = {"out": out, "baselines": baselines, "run_baselines": run_baselines}
+    keywords: dict[str, Any] = {"out": out, "baselines": baselines, "run_baselines": run_baselines}
     keywords |= {"measure": "area" if measure is None else measure, "margin": margin}
     keywords |= {"workers": workers, "scheduler": scheduler, "outputs": not no_outputs}
     keywords |= {"overwrite": overwrite, "dry_run": dry_run, "selection": selection}

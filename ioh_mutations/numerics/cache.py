@@ -98,11 +98,30 @@ class _KernelFiles:
         """Nothing here goes stale: other sources have another folder."""
 
 
+class _AsItIs:
+    """numba's context, less the step that imports all that it can compile, SciPy's BLAS too.
+
+    That takes a third of a worker's start, and finished kernels call none of it.
+    """
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def refresh(self) -> None:
+        pass
+
+
 class _SharedCache(FunctionCache):
     def __init__(self, function: Callable[..., Any], folder: Path) -> None:
         super().__init__(function)
         module = function.__module__.removeprefix("ioh_mutations.")
         self._cache_file = _KernelFiles(folder, f"{module}.{function.__name__}")
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        return super().load_overload(signature, _AsItIs(context))
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(OSError):

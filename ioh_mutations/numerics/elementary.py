@@ -4,7 +4,7 @@
 |---|---|---|
 | `log` | x ≥ 0; below 2.3e-308 it stays at −708.4 | 1e-15, relative |
 | `exp` | any x; it saturates outside [−708, 709] | 1e-15, relative |
-| `exp_near_zero` | abs(x) ≤ 0.1 | 1e-15, relative |
+| `exp_near_zero` | abs(x) ≤ 0.1 | 3e-15, relative |
 | `power` | x ≥ 0 | 1e-15 · (1 + abs(y log x)), relative |
 | `sin_pi`, `cos_pi` | abs(x) < 2⁵¹ | 1e-15, absolute; `sin_pi` also relative |
 | `sin_pi_near_zero` | abs(x) ≤ ½ | 1e-15, relative |
@@ -15,6 +15,9 @@ NaN is not passed on by `log` and `exp`: callers mask such lanes themselves.
 
 import math
 import sys
+from collections.abc import Callable
+
+from numpy.polynomial import Chebyshev, Polynomial
 
 from ioh_mutations.numerics.arrays import SPARE, LaneArray, part, spare_row
 from ioh_mutations.numerics.jit import inline
@@ -39,10 +42,23 @@ _LN2_HIGH = float.fromhex("0x1.62e42fee00000p-1")  # short enough to multiply ex
 _LN2_LOW = float.fromhex("0x1.a39ef35793c76p-33")
 _ONE, _ROOT_HALF, _MANTISSA = 0x3FF0000000000000, 0x3FE6A09E667F3BCD, 2**52 - 1  # as bits
 
-_ATANH = tuple(2 / (2 * k + 1) for k in range(10))
-_EXP = tuple(1 / math.factorial(k) for k in range(14))
-_SHORT_EXP = _EXP[:10]
-_SIN_PI = tuple((-1) ** k * math.pi ** (2 * k + 1) / math.factorial(2 * k + 1) for k in range(10))
+
+def _economised(term: Callable[[int], float], low: float, high: float, count: int) -> tuple:
+    """The first terms of a power series, adjusted so that they do for all of it on [low, high].
+
+    This is Lanczos's economisation: the later terms give way to their Chebyshev approximation.
+    """
+    later = Polynomial([term(k) * (k >= count) for k in range(count + 6)])
+    folded = later.convert([low, high], Chebyshev).truncate(count).convert(kind=Polynomial)
+    return tuple(term(k) + float(more) for k, more in enumerate(folded.coef))
+
+
+_ATANH = _economised(lambda k: 2 / (2 * k + 1), 0, (3 - math.sqrt(8)) ** 2, 8)
+_EXP = _economised(lambda k: 1 / math.factorial(k), -math.log(2) / 2, math.log(2) / 2, 12)
+_SHORT_EXP = _economised(lambda k: 1 / math.factorial(k), -0.1, 0.1, 8)
+_SIN_PI = _economised(
+    lambda k: (-1) ** k * math.pi ** (2 * k + 1) / math.factorial(2 * k + 1), 0, 0.25, 8
+)
 # Numerators and denominators of Wichura's algorithm AS 241 (Applied Statistics 37, 1988).
 _CENTRE = (
     (3.3871328727963665, 133.14166789178438, 1971.5909503065513, 13731.69376550946,

@@ -7,7 +7,6 @@ from ioh_mutations.numerics.lanes import AVX_512, WIDTH, Lanes, in_lane, ones_wh
 # AVX-512's registers hold 32 vectors and AVX2's only 8, where two rows' sums would spill to memory.
 # The products are the same either way.
 _TILE_ROWS = 2 if AVX_512 else 1
-# Points that are left over get their sums in another order, so split points only at its multiples.
 TILE_POINTS = 5
 
 
@@ -42,6 +41,18 @@ def _multiply_tile(matrix: LaneArray, x: LaneArray, out: LaneArray, i: int, k: i
         out[k + 3, i1], out[k + 4, i1] = b3, b4
 
 
+@inline
+def _multiply_rows(matrix: LaneArray, x: LaneArray, out: LaneArray, i: int) -> None:
+    """Four rows by one point, which is then read once for all four."""
+    last = len(matrix) - 1
+    i1, i2, i3 = min(i + 1, last), min(i + 2, last), min(i + 3, last)
+    s0 = s1 = s2 = s3 = splat(0.0)
+    for j in range(len(x)):
+        s0, s1 = s0 + matrix[i, j] * x[j], s1 + matrix[i1, j] * x[j]
+        s2, s3 = s2 + matrix[i2, j] * x[j], s3 + matrix[i3, j] * x[j]
+    out[i], out[i1], out[i2], out[i3] = s0, s1, s2, s3
+
+
 @helper
 def multiply(matrix: LaneArray, x: LaneArray, out: LaneArray) -> None:
     """`out[k] = matrix @ x[k]` for every row k of `x`, which must not be `out`."""
@@ -50,8 +61,8 @@ def multiply(matrix: LaneArray, x: LaneArray, out: LaneArray) -> None:
         for i in range(0, len(matrix), _TILE_ROWS):
             _multiply_tile(matrix, x, out, i, k)
     for k in range(tiled, len(x)):
-        for i in range(len(matrix)):
-            out[k, i] = dot(matrix[i], x[k], x.shape[1])
+        for i in range(0, len(matrix), 4):
+            _multiply_rows(matrix, x[k], out[k], i)
 
 
 @inline

@@ -114,7 +114,7 @@ function curves({shown, scope}, dimension, divisor) {
     const curve = line(algorithm, x, y, {
       ...endMark(algorithm, x, end, found),
       customdata: y.map(value => 10 ** (8 - 16 * value)),
-      hovertemplate: "%{y:.4f} at %{x:,.4~r}<br>mean precision %{customdata:.1e}",
+      hovertemplate: `%{y:.4f} at %{x:,.4~r}<br>mean ${data.relative}precision %{customdata:.1e}`,
     });
     const band = {
       x: [...x, ...[...x].reverse()], y: [...low, ...high.reverse()], mode: "none", fill: "toself",
@@ -126,10 +126,10 @@ function curves({shown, scope}, dimension, divisor) {
 
 const views = {
   ecdf(chosen) {
-    note("The EAF-based ECDF between precisions 1e8 and 1e-8. Higher is better. Bands and bars are 95% intervals.");
+    note(`The EAF-based ECDF between ${data.relative}precisions 1e8 and 1e-8. Higher is better. Bands and bars are 95% intervals.`);
     key(chosen.shown);
     plot(output, "", curves(chosen, chosen.dimension, 1),
-      {xaxis: logAxis("evaluations"), yaxis: {title: {text: "ECDF"}}});
+      {xaxis: logAxis("evaluations"), yaxis: {title: {text: `${data.relative}ECDF`}}});
     const areas = entries(data.areas, `${chosen.dimension}|${chosen.scope}`, chosen.shown)
       .sort(([, one], [, other]) => other[0] - one[0]);
     const rows = areas.map((_, row) => row);
@@ -153,7 +153,7 @@ const views = {
     const parent = panels();
     for (const n of data.dimensions) {
       const xaxis = {...logAxis("evaluations / dimension"), autorangeoptions: {minallowed: 0}};
-      plot(parent, `${n}-D`, curves(chosen, n, n), {xaxis, yaxis: {title: {text: "ECDF"}, range: [0, 1.02]}});
+      plot(parent, `${n}-D`, curves(chosen, n, n), {xaxis, yaxis: {title: {text: `${data.relative}ECDF`}, range: [0, 1.02]}});
     }
   },
 
@@ -170,7 +170,7 @@ const views = {
           {...endMark(algorithm, x, end, found), hovertemplate: "%{y:.1%} at %{x:,.4~r}"});
       });
       const xaxis = {...logAxis("evaluations / dimension"), autorangeoptions: {minallowed: 0}};
-      plot(parent, `${n}-D`, traces, {xaxis, yaxis: {title: {text: "targets reached"}, range: [0, 1.02]}});
+      plot(parent, `${n}-D`, traces, {xaxis, yaxis: {title: {text: `${data.relative}targets reached`}, range: [0, 1.02]}});
     }
   },
 

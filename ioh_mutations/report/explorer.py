@@ -16,7 +16,7 @@ from ioh_mutations.report.figures import REFERENCE_COLOUR
 from ioh_mutations.report.findings import ReportFindings
 from ioh_mutations.report.formats import printable
 from ioh_mutations.report.legend import OTHERS, Algorithm, Legend, family, series
-from ioh_mutations.report.wording import precision
+from ioh_mutations.report.wording import is_relative, precision
 from ioh_mutations.tables import ALGORITHM, RESTART_REASONS
 
 _CURVE_STEPS = 10_000  # in a unit of the ECDF: whole numbers are shorter to write
@@ -47,6 +47,7 @@ def explorer_data(found: ReportFindings, labels: Mapping[str, str]) -> str:
         "groups": [[group, printable(title)] for group, title in legend.groups.items()],
         "functions": [[f, printable(title), groups[f]] for f, title in found.functions.items()],
         "typical": found.typical,
+        "relative": "relative " * is_relative(found.runs),
         "targets": [precision(target) for target in TARGETS],
         "reasons": [reason.replace("_", " ") for reason in RESTART_REASONS],
         "opening": {"strategy": families.index(strategy), "target": TARGETS.index(found.target)},

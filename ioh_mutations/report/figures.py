@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import polars as pl
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -14,13 +15,14 @@ from ioh_mutations.report import forest, plots, style
 from ioh_mutations.report.findings import ReportFindings
 from ioh_mutations.report.fonts import WHOLE
 from ioh_mutations.report.grid import Line, Panel, Scale, small_plots
-from ioh_mutations.report.legend import Algorithm, Legend, family
-from ioh_mutations.report.wording import row_labels
+from ioh_mutations.report.legend import Legend, family
+from ioh_mutations.report.wording import is_relative, precision_name, row_labels
 from ioh_mutations.results import best2009
 from ioh_mutations.tables import ALGORITHM
 from ioh_mutations.text.safe import safe_filename
 
 REFERENCE_COLOUR = "#C8BC9B"
+_TYPE_SIZES = (style.PAPER_TYPE, 7, 6, 5, 4)  # a figure takes the first at which it fits a page
 _CURVE = ("evaluations", "ecdf", "ci_low", "ci_high")
 
 
@@ -32,9 +34,13 @@ def file_part(name: str) -> str:
 class Figures:
     """Draws what was `found`, with the user's `labels`, `width` inches wide."""
 
-    def __init__(self, found: ReportFindings, labels: Mapping[str, str], width: float) -> None:
-        self._found, self._width = found, width
-        self._legend = Legend(found.runs, labels, longest=14 if width < 5 else 22)
+    def __init__(
+        self, found: ReportFindings, labels: Mapping[str, str], width: float, ax: Axes | None = None
+    ) -> None:
+        """With `ax`, a figure of one panel is drawn there, under the user's own settings."""
+        self._found, self._width, self._ax = found, width, ax
+        self._legend = Legend(found.runs, labels, 14 if width < 5 else 22, found.asked.subjects)
+        self._small_plots = partial(small_plots, given=ax)
         self._makers = dict(self._catalogue())
         self.names = list(self._makers)
 
@@ -47,35 +53,45 @@ class Figures:
             )
         if name not in self.names and not longer:
             raise unknown("figure", str(name), self.names)
-        with style.theme(style.PAPER_TYPE, fonts):
-            figure = self._makers[name if name in self.names else longer[0]]()
-            for axes in figure.axes:  # ticks are made later, under whatever settings hold then
-                axes.tick_params(
-                    labelsize=style.PAPER_TYPE, labelfontfamily=fonts, grid_color="#E4E4E4"
-                )
+        make = self._makers[name if name in self.names else longer[0]]
+        if self._ax is not None:
+            return make()
+        for size in _TYPE_SIZES:
+            with style.theme(size, fonts):
+                figure = make()
+                for axes in figure.axes:  # ticks are made later, under whatever settings hold then
+                    axes.tick_params(labelsize=size, labelfontfamily=fonts, grid_color="#E4E4E4")
+            if figure.get_figheight() <= style.TALLEST:
+                return figure
+        figure.set_figheight(style.TALLEST)
         return figure
 
     def _catalogue(self) -> Iterator[tuple[str, Callable[[], Figure]]]:
         found, legend, width, asked = self._found, self._legend, self._width, self._found.asked
+        ax, relative = self._ax, "relative " * is_relative(found.runs)
         if found.paired.height:
             yield "forest", self._forest
             yield "speedup-by-function", self._speedups
             subject = asked.subjects[0] if len(asked.subjects) == 1 else None
             yield (
                 "verdicts",
-                lambda: plots.verdict_plot(found.verdicts, asked.margin, legend, subject, width),
+                lambda: plots.verdict_plot(
+                    found.verdicts, asked.margin, legend, subject, width, ax
+                ),
             )
-            yield (
-                "differences",
-                lambda: plots.difference_map(found.cells, found.functions, legend, width),
-            )
+            yield "differences", self._differences
         yield (
             "ecdf",
-            lambda: plots.ecdf_and_areas(found.ecdf(), found.areas(), legend, found.measure, width),
+            lambda: plots.ecdf_and_areas(
+                found.ecdf(), found.areas(), legend, found.measure, width, ax
+            ),
         )
-        yield "ecdf-by-strategy", lambda: plots.ecdf_by_strategy(found.ecdf(), legend, width)
-        yield "ecdf-by-dimension", partial(self._by_dimension, found.ecdf, "ECDF")
-        yield "targets", partial(self._by_dimension, found.solved, "share of targets reached")
+        yield "ecdf-by-strategy", lambda: plots.ecdf_by_strategy(found.ecdf(), legend, width, ax)
+        yield "ecdf-by-dimension", partial(self._by_dimension, found.ecdf, f"{relative}ECDF")
+        yield (
+            "targets",
+            partial(self._by_dimension, found.solved, f"share of {relative}targets reached"),
+        )
         for column in ("group", "dimension"):
             yield f"areas-by-{column}", partial(self._areas_by, column)
         yield "ranks", self._ranks
@@ -95,7 +111,9 @@ class Figures:
                 label.replace(" vs ", "\nvs ").replace(" / ", " /\n", table.height < 5)
                 for label in labels
             ]
-        return forest.forest_plot(table, labels, found.measure, found.asked.margin, self._width)
+        return forest.forest_plot(
+            table, labels, found.measure, found.asked.margin, self._width, self._ax
+        )
 
     def _speedups(self) -> Figure:
         """Of the first question's largest differences, if it has too many to tell apart."""
@@ -106,17 +124,27 @@ class Figures:
         labels = row_labels(table, self._legend.label)
         looks = zip(labels, style.OTHER_COLOURS, strict=False)
         pairs = dict(zip(table.select(PAIR).rows(), looks, strict=True))
-        return forest.speedups_by_function(found.by_function, pairs, found.functions, self._width)
+        return forest.speedups_by_function(
+            found.by_function, pairs, found.functions, self._width, self._ax
+        )
+
+    def _differences(self) -> Figure:
+        if self._ax is not None:
+            raise InputError("The figure differences needs room for its colour bar. Leave out ax.")
+        found = self._found
+        return plots.difference_map(found.cells, found.functions, self._legend, self._width)
 
     def _areas_by(self, column: str) -> Figure:
         areas = self._found.areas(column)
-        return plots.areas_by(areas, column, self._legend, self._found.measure, self._width)
+        return plots.areas_by(
+            areas, column, self._legend, self._found.measure, self._width, self._ax
+        )
 
     def _ranks(self) -> Figure:
         found = self._found
         tables = {f"{n}-D": found.ranks("dimension").filter(dimension=n) for n in found.dimensions}
         overall = {"all dimensions": found.ranks()} if len(tables) > 1 else {}
-        return plots.rank_plot(overall | tables, self._legend, self._width)
+        return plots.rank_plot(overall | tables, self._legend, self._width, self._ax)
 
     def _panels(
         self,
@@ -127,7 +155,7 @@ class Figures:
         line: Callable[[str, pl.DataFrame], Line],
     ) -> list[Panel]:
         """For each value of `column`, a `line` for each algorithm of the family `name`."""
-        algorithms: Sequence[Algorithm] = self._legend.families[name]
+        algorithms = self._legend.drawing_order(self._legend.families[name])
         table = table.filter(pl.col("strategy").is_in([strategy for strategy, _ in algorithms]))
         parts = table.partition_by(*ALGORITHM, column, as_dict=True)
         return [
@@ -156,7 +184,7 @@ class Figures:
         }
         up = Scale(name_up, 0, 1, {0: "0", 0.25: "0.25", 0.5: "0.5", 0.75: "0.75", 1: "1"})
         across = _time_scale("evaluations / dimension", curves)
-        return small_plots(blocks, across, up, legend.handles(legend.algorithms), self._width)
+        return self._small_plots(blocks, across, up, legend.handles(legend.algorithms), self._width)
 
     def _convergence(self, name: str, dimension: int) -> Figure:
         def line(colour: str, part: pl.DataFrame) -> Line:
@@ -166,10 +194,10 @@ class Figures:
 
         curves = self._found.ecdf("dimension", "function").filter(dimension=dimension)
         panels = self._panels(curves, name, "function", self._found.functions, line)
-        return small_plots(
+        return self._small_plots(
             {f"{self._legend.label(name)}, {dimension}-D": [p for p in panels if p[1]]},
             _time_scale("evaluations", curves),
-            _decades("best precision", -8, 8),
+            _decades(f"best {precision_name(self._found.runs)}", -8, 8),
             self._legend.handles(self._legend.families[name]),
             self._width,
         )
@@ -194,9 +222,10 @@ class Figures:
         ticks = {np.log2(n): str(n) for n in found.dimensions[:: -(-len(found.dimensions) // 6)]}
         ends = np.log2([found.dimensions[0], found.dimensions[-1]])
         heights = np.concatenate([line.y for _, lines in panels for line in lines] + [[1]])
+        kind = "relative target" if is_relative(found.runs) else "target"
         target = plots.power_of_ten(round(np.log10(found.target)))
-        return small_plots(
-            {f"{self._legend.label(name)}, target {target}": panels},
+        return self._small_plots(
+            {f"{self._legend.label(name)}, {kind} {target}": panels},
             Scale("dimension", ends[0] - 0.25, ends[1] + 0.25, ticks),
             _decades("ERT / dimension", 0, np.nanmax(heights)),
             handles,
@@ -224,7 +253,7 @@ class Figures:
             "median σ", max(-16, exponents.min(initial=-1)), min(8, exponents.max(initial=0))
         )
         handles = legend.handles(sizes.select(ALGORITHM).unique(maintain_order=True).rows())
-        return small_plots(
+        return self._small_plots(
             blocks or {"": [("", [])]}, _time_scale("evaluations", sizes), up, handles, self._width
         )
 

@@ -23,8 +23,8 @@ from ioh_mutations.report.titles import function_titles
 from ioh_mutations.results import best2009
 
 # One from each of BBOB's groups: sphere, Rosenbrock, ellipsoid, Rastrigin and Gallagher's peaks.
-_TYPICAL = (1, 8, 10, 15, 21)
-_TYPICAL += (101, 107, 108, 109, 128)  # bbob-noisy's: a sphere under each noise, and the peaks
+# Then bbob-noisy's: a sphere under each noise, and the peaks.
+_TYPICAL = (1, 8, 10, 15, 21, 101, 107, 108, 109, 128)
 
 
 class ReportFindings:

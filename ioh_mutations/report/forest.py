@@ -28,7 +28,6 @@ _LOOKS = {
     "equivalent": {"color": "#555555", "marker": "s"},
     "undecided": {"color": "#555555", "marker": "o", "markerfacecolor": "white"},
 }
-_TALLEST = 8.5  # inches
 
 
 class _Reach(NamedTuple):
@@ -68,11 +67,13 @@ def page_rows(table: pl.DataFrame, labels: Sequence[str], margin: float) -> list
         (DIFFERENCE, margin, "+z.3f"),
     ):
         reach = _Reach.of(values := _numbers(table, columns), band)
-        for row, numbers, given in zip(rows, values, table.select(columns).rows(), strict=True):
+        for row, numbers, (value, low, high) in zip(
+            rows, values, table.select(columns).rows(), strict=True
+        ):
             places = [
                 None if math.isnan(x) else reach.percent(x) for x in (*numbers, -band, 0, band)
             ]
-            row["cells"].append({"text": with_interval(*given, form), "places": places})
+            row["cells"].append({"text": with_interval(value, low, high, form), "places": places})
     return rows
 
 
@@ -108,7 +109,8 @@ def _draw(ax: Axes, table: pl.DataFrame, columns: Sequence[str], margin: float) 
     ax.axvline(0, color="0.5", linewidth=0.8)
     for verdict, look in _LOOKS.items():
         y = np.flatnonzero(table["verdict"] == verdict)
-        ax.hlines(y, *values[y, 1:].clip(*reach).T, look["color"])
+        low, high = values[y, 1:].clip(*reach).T
+        ax.hlines(y, low, high, look["color"])
         ax.plot(values[y, 0], y, linestyle="none", markersize=4.5, **look)  # type: ignore[arg-type]
     ax.set(xlim=reach, ylim=(table.height - 0.4, -0.6))
     ax.grid(False)
@@ -121,6 +123,7 @@ def speedups_by_function(
     looks: Mapping[tuple[str, ...], tuple[str, str]],
     names: Mapping[int, str],
     width: float,
+    given: Axes | None = None,
 ) -> Figure:
     """Each pair's speedup on each function. `looks` has each pair's label and colour."""
     handles = [
@@ -131,8 +134,11 @@ def speedups_by_function(
     ticks = [str(f) if f <= 130 else style.label(names[f], 18) for f in functions]
     longest = max(map(len, ticks))
     is_crowded = len(ticks) * (longest + 0.5) * 0.07 > width - 0.6
-    fig = keyed_figure(width, 2.2 + 0.065 * longest * is_crowded, handles)
-    ax, band = fig.subplots(), math.log(SPEED_MARGIN)
+    if given is None:
+        ax = keyed_figure(width, 2.2 + 0.065 * longest * is_crowded, handles).subplots()
+    else:
+        (ax := given).legend(handles=handles)
+    band = math.log(SPEED_MARGIN)
     reach = _Reach.of(_numbers(table, SPEEDUP), band)
     ax.axhspan(-band, band, color="0.9", linewidth=0)
     parts = table.partition_by(PAIR, as_dict=True)
@@ -141,21 +147,33 @@ def speedups_by_function(
         x = x + 0.7 * ((place + 0.5) / len(looks) - 0.5)
         middle, low, high = _numbers(parts[pair], SPEEDUP).clip(*reach).T
         ax.vlines(x, low, high, handle.get_color(), linewidth=0.8)
-        ax.plot(x, middle, handle.get_marker(), color=handle.get_color(), markersize=3)
+        ax.plot(x, middle, str(handle.get_marker()), color=handle.get_color(), markersize=3)
     factors = speedup_ticks(*reach, most=7)
     ax.set_yticks(np.log(factors), [f"{factor:g}" for factor in factors])
     every = math.ceil(len(ticks) * 0.11 / (width - 0.6))
     ax.set_xticks(range(0, len(ticks), every), ticks[::every], rotation=90 * is_crowded)
     ax.set(xlabel="function", ylabel="speedup", ylim=reach, xlim=(-0.6, len(ticks) - 0.4))
-    return fig
+    return style.figure_of(ax)
 
 
 def forest_plot(
-    table: pl.DataFrame, labels: Sequence[str], measure: str, margin: float, width: float
+    table: pl.DataFrame,
+    labels: Sequence[str],
+    measure: str,
+    margin: float,
+    width: float,
+    given: Axes | None = None,
 ) -> Figure:
-    """A row for each verdict, under its label. Call it inside `style.theme()`."""
+    """A row for each verdict, under its label. Call it inside `style.theme()`.
+
+    A `given` panel has room for the speedups alone.
+    """
+    if given is not None:
+        given.set_yticks(range(table.height), labels)
+        draw_speedups(given, table)
+        return style.figure_of(given)
     line = rcParams["font.size"] / 40
-    fig = style.figure(width, min(_TALLEST, 0.9 + line * table.height))
+    fig = style.figure(width, 0.9 + line * table.height)
     left, right = fig.subplots(1, 2)
     left.set_yticks(range(table.height), labels)
     right.yaxis.set_major_locator(NullLocator())

@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -74,24 +75,33 @@ def small_plots(
     width: float,
     *,
     dots: bool = False,
+    given: Axes | None = None,
 ) -> Figure:
     """Each block's titled panels, from a new row and under the block's label, above a key."""
+    if given is not None:
+        wanted = [lines for panels in blocks.values() for _, lines in panels]
+        style.require_one_panel(len(wanted))
+        _draw_on(given, wanted[0], across, up, dots)
+        given.legend(handles=handles)
+        return style.figure_of(given)
+    # With smaller type, a wider figure is drawn to scale.
+    scale, key = style.shrunk(), key_shape(handles, width)
+    width, key_columns, key_height = width / scale, key[0], key[1] / scale
     most = max(map(len, blocks.values()))
     fitting = int((width - _LEFT) / _NARROWEST)
     columns = -(-most // -(-most // fitting))
     pitch = (width - _LEFT - _RIGHT + _GAP) / columns
     wide, high = pitch - _GAP, float(np.clip(0.75 * pitch, 0.9, 1.4))
     rows = sum(-(-len(panels) // columns) for panels in blocks.values())
-    key_columns, key_height = key_shape(handles, width)
     bottom = rows * (high + _TITLE) + len(blocks) * _TITLE
     height = bottom + _BELOW + key_height
-    fig = style.OwnFigure(figsize=(width, height))
+    fig = style.OwnFigure(figsize=(width * scale, height * scale))
     fig.legend(handles=handles, loc="lower center", ncols=key_columns)
     ax = fig.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
     ax.set_axis_off()
 
-    def write(x: float, y: float, text: str, **look: Any) -> None:
-        fig.add_artist(_Label(x, y, text, transform=ax.transData, **look))
+    def write(x: float, y: float, text: str, size: float = style.PAPER_TYPE, **look: Any) -> None:
+        fig.add_artist(_Label(x, y, text, transform=ax.transData, size=size * scale, **look))
 
     write((_LEFT + width) / 2, bottom + 0.34, across.name, ha="center")
     name = textwrap.fill(up.name, int(bottom * 16))
@@ -146,6 +156,17 @@ def small_plots(
     for colour, points in zip(colours, joined, strict=True) if dots else ():
         ax.plot(*points.T, ".", color=colour, markersize=3.5, scalex=False, scaley=False)
     return fig
+
+
+def _draw_on(ax: Axes, lines: Sequence[Line], across: Scale, up: Scale, dots: bool) -> None:
+    for line in lines:
+        if line.band:
+            ax.fill_between(line.x, *line.band, color=line.colour, alpha=0.13, linewidth=0)
+        ax.plot(line.x, line.y, color=line.colour, marker="." if dots else "")
+    for axis, scale in ((ax.xaxis, across), (ax.yaxis, up)):
+        axis.set_ticks(list(scale.ticks), list(scale.ticks.values()))
+        axis.set_label_text(scale.name)
+    ax.set(xlim=(across.low, across.high), ylim=(up.low, up.high))
 
 
 def _with_gaps(lines: Sequence[Any]) -> NDArray:

@@ -49,6 +49,9 @@ class Page:
         png = style.save(fig, self._listed(name))
         return Block("figure", caption, base64.b64encode(png.read_bytes()).decode())
 
+    def save_figure(self, name: str, fig: Figure) -> None:
+        style.save(fig, self._listed(name))
+
     def save_figures(self, figures: Figures, chores: Chores, progress: bool) -> None:
         """Save every figure. The last are on disk only when the `chores` are finished."""
         with progress_bar("Figures", len(figures.names), show=progress) as advance:
@@ -57,6 +60,9 @@ class Page:
                     partial(_save_quickly, figures.draw(name, quick_families()), self._listed(name))
                 )
                 advance()
+
+    def add_files(self, names: list[str]) -> None:
+        self._written += names
 
     def _listed(self, figure: str) -> Path:
         self._written += [f"figures/{figure}.png", f"figures/{figure}.pdf"]

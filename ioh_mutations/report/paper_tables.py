@@ -15,7 +15,7 @@ from ioh_mutations.report.figures import file_part
 from ioh_mutations.report.findings import ReportFindings
 from ioh_mutations.report.formats import printable
 from ioh_mutations.report.legend import Legend, family, series
-from ioh_mutations.report.wording import Row, interval, places, precision
+from ioh_mutations.report.wording import Row, interval, places, precision, precision_name
 from ioh_mutations.results import best2009
 from ioh_mutations.results.runs import SHIPPED
 from ioh_mutations.tables import ALGORITHM
@@ -72,7 +72,7 @@ class PaperTables:
         yield from self._behaviour()
 
     def _name(self, name: str) -> str:
-        return printable(self._legend.short(name))
+        return self._legend.in_latex(name)
 
     def _latex(self, columns: Mapping[str, Column], caption: str) -> str:
         """A row for each algorithm or pair, under its strategy. Keys are the headings."""
@@ -211,16 +211,17 @@ class PaperTables:
 
     def _runtimes(self) -> Iterator[tuple[str, pl.DataFrame, str]]:
         found, rates = self._found, success_rates(self._found.runs)
+        kind = precision_name(found.runs)
         columns: dict[str, Column] = {
             precision(t): (_best(rates, pl.col(f"{t:.0e}")), _number(f"{t:.0e}", ".0%"))
             for t in TARGETS
         }
-        caption = f"The share of runs that reach each precision. {_BEST}"
+        caption = f"The share of runs that reach each {kind}. {_BEST}"
         yield "success-rates", rates, self._latex(columns, caption)
 
         typical = _best(typical_runtimes(found.runtimes), -pl.col("ert"), ["target"])
         caption = (
-            "ERT per dimension for each precision: the geometric mean over the functions and "
+            f"ERT per dimension for each {kind}: the geometric mean over the functions and "
             f"dimensions on which all samplers of the strategy reach it. {_BEST}"
         )
         tex = self._latex(self._split(typical, "target", _number("ert", ",.0f")), caption)
@@ -252,7 +253,8 @@ class PaperTables:
             for f in runtimes["function"].unique().sort()
         ]
         head = ["", *(self._name(name.removeprefix(" ")) for name in cells)]
-        caption = f"ERT to a precision of {precision(found.target)} in {dimension}-D. {_BEST}"
+        target = f"{precision_name(found.runs)} of {precision(found.target)}"
+        caption = f"ERT to a {target} in {dimension}-D. {_BEST}"
         return latex.table(head, {"": rows}, "l" + "r" * len(cells), caption)
 
     def _behaviour(self) -> Iterator[tuple[str, pl.DataFrame, str]]:

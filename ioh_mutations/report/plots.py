@@ -68,7 +68,7 @@ def _draw_curves(
     ax: Axes, curves: pl.DataFrame, algorithms: Sequence[Algorithm], legend: Legend, dashes: bool
 ) -> None:
     parts = curves.partition_by(ALGORITHM, as_dict=True)
-    for algorithm in algorithms:
+    for algorithm in legend.drawing_order(algorithms):
         t, mean, low, high = (
             parts[algorithm]["evaluations", "ecdf", "ci_low", "ci_high"].to_numpy().T
         )
@@ -82,7 +82,7 @@ def _draw_curves(
     ax.set(xscale="log", xlim=(1, max(10, curves["evaluations"].to_numpy().max())))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda t, _: power_of_ten(round(np.log10(t)))))
     ax.xaxis.set_minor_locator(NullLocator())
-    ax.set_xlabel("evaluations")
+    ax.set(xlabel="evaluations", ylabel=legend.ecdf_name)
 
 
 class _Rows:
@@ -98,9 +98,10 @@ class _Rows:
                 place += 1
             self.places[row], place = place, place + 1
         self._labels = [rows[row] for row in self.places]
-        self.height = 0.8 + _line() * (place + 0.4)
+        self.height = 0.8 * style.shrunk() + _line() * (place + 0.4)
         self.width = 0.2 + _character() * max(
-            *map(len, self._labels), *(1.1 * len(heading) for heading in self._headings)
+            *map(style.letters, self._labels),
+            *(1.1 * style.letters(heading) for heading in self._headings),
         )
 
     def name(self, ax: Axes) -> None:
@@ -143,10 +144,17 @@ def _draw_areas(ax: Axes, areas: pl.DataFrame, legend: Legend, rows: _Rows) -> N
     ax.scatter(areas["area"].to_numpy(), y, 16, colours, zorder=3)
 
 
-def _panels(titles: Sequence[str], rows: _Rows, width: float, key: float = 0) -> Figure:
+def _panels(
+    titles: Sequence[str], rows: _Rows, width: float, given: Axes | None, key: float = 0
+) -> list[Axes]:
     """A dot plot's panels, as many side by side as have room, with `key` inches below them."""
-    room = width - rows.width
-    lines = -(-len(titles) // int(np.clip(room / _NARROWEST_PANEL, 1, _MOST_PANELS)))
+    if given is not None:
+        style.require_one_panel(len(titles))
+        _frame_rows(given, rows.places)
+        rows.name(given)
+        return [given]
+    room, narrowest = width - rows.width, _NARROWEST_PANEL * style.shrunk()
+    lines = -(-len(titles) // int(np.clip(room / narrowest, 1, _MOST_PANELS)))
     columns = -(-len(titles) // lines)
     letters = max(8, int(room / columns / _character()))
     fig = style.figure(width, rows.height * lines + key)
@@ -158,15 +166,23 @@ def _panels(titles: Sequence[str], rows: _Rows, width: float, key: float = 0) ->
         _frame_rows(ax, rows.places)
         if place % columns == 0:
             rows.name(ax)
-    return fig
+    return fig.axes
 
 
 def ecdf_and_areas(
-    curves: pl.DataFrame, areas: pl.DataFrame, legend: Legend, name: str, width: float = WIDTH
+    curves: pl.DataFrame,
+    areas: pl.DataFrame,
+    legend: Legend,
+    name: str,
+    width: float = WIDTH,
+    given: Axes | None = None,
 ) -> Figure:
     """Figure 7 of "Abnormal Mutations": every ECDF and, if there is room, the measure `name`."""
     rows, handles = _algorithm_rows(legend), legend.handles(legend.algorithms, dashes=True)
-    if width < 5:
+    if given is not None:
+        fig, left = style.figure_of(given), given
+        left.legend(handles=handles)
+    elif width < 5:
         fig = keyed_figure(width, 0.7 * width, handles)
         left = fig.subplots()
     else:
@@ -177,61 +193,83 @@ def ecdf_and_areas(
         rows.name(right)
         right.set_xlabel(name)
     _draw_curves(left, curves, legend.algorithms, legend, dashes=True)
-    left.set_ylabel("EAF-based ECDF")
     return fig
 
 
-def ecdf_by_strategy(curves: pl.DataFrame, legend: Legend, width: float = WIDTH) -> Figure:
+def ecdf_by_strategy(
+    curves: pl.DataFrame, legend: Legend, width: float = WIDTH, given: Axes | None = None
+) -> Figure:
     """The ECDF curves, a panel for each strategy."""
+    if given is not None:
+        style.require_one_panel(len(legend.families))
+        return ecdf_and_areas(curves, pl.DataFrame(), legend, "", width, given)
     columns = min(len(legend.families), 1 if width < 5 else 2)
     rows = -(-len(legend.families) // columns)
-    fig = keyed_figure(width, max(1.8, 0.3 * width) * rows, legend.handles(legend.algorithms))
+    height = max(1.8, 0.3 * width) * rows * style.shrunk()
+    fig = keyed_figure(width, height, legend.handles(legend.algorithms))
     for place, (name, algorithms) in enumerate(legend.families.items(), 1):
         ax = fig.add_subplot(rows, columns, place, sharey=fig.axes[0] if fig.axes else None)
         _draw_curves(ax, curves, algorithms, legend, dashes=False)
-        ax.set(title=legend.label(name), ylabel="EAF-based ECDF")
+        ax.set_title(legend.label(name))
     return fig
 
 
 def areas_by(
-    areas: pl.DataFrame, column: str, legend: Legend, name: str, width: float = WIDTH
+    areas: pl.DataFrame,
+    column: str,
+    legend: Legend,
+    name: str,
+    width: float = WIDTH,
+    given: Axes | None = None,
 ) -> Figure:
     """The areas, a panel for each value of `column`. By group, it is the paper's Figure 8."""
     parts = areas.sort(column).partition_by(column)
     values = [part[column][0] for part in parts]
     titles = [f"{value}-D" if column == "dimension" else legend.groups[value] for value in values]
     rows = _algorithm_rows(legend)
-    fig = _panels(titles, rows, width)
-    for ax, part in zip(fig.axes, parts, strict=True):
+    axes = _panels(titles, rows, width, given)
+    for ax, part in zip(axes, parts, strict=True):
         _draw_areas(ax, part, legend, rows)
         ax.set_xlabel(name)
-    return fig
+    return style.figure_of(axes[0])
 
 
-def rank_plot(ranks: Mapping[str, pl.DataFrame], legend: Legend, width: float = WIDTH) -> Figure:
+def rank_plot(
+    ranks: Mapping[str, pl.DataFrame],
+    legend: Legend,
+    width: float = WIDTH,
+    given: Axes | None = None,
+) -> Figure:
     """Each algorithm's place, and those that it may hold: a panel for each table of `ranks`."""
     rows = _algorithm_rows(legend)
-    fig = _panels(list(ranks), rows, width)
+    axes = _panels(list(ranks), rows, width, given)
     last = max(table["rank_worst"].to_numpy().max(initial=1) for table in ranks.values())
-    for ax, table in zip(fig.axes, ranks.values(), strict=True):
+    for ax, table in zip(axes, ranks.values(), strict=True):
         keys = table.select(ALGORITHM).rows()
         y, colours = [rows.places[key] for key in keys], [legend.colour(key) for key in keys]
         ax.hlines(y, table["rank"] - 0.3, table["rank_worst"] + 0.3, colours, lw=5, alpha=0.4)
         ax.scatter(table["place"], y, 16, colours, zorder=3)
         ax.set(xlabel="rank", xlim=(0.5, last + 0.5), xticks=range(1, last + 1, -(-last // 6)))
-    return fig
+    return style.figure_of(axes[0])
 
 
 def verdict_plot(
-    table: pl.DataFrame, margin: float, legend: Legend, subject: str | None, width: float = WIDTH
+    table: pl.DataFrame,
+    margin: float,
+    legend: Legend,
+    subject: str | None,
+    width: float = WIDTH,
+    given: Axes | None = None,
 ) -> Figure:
     """The differences with their intervals, a panel for each group, over the margin's band."""
     pairs = table.select(PAIR).unique(maintain_order=True).rows()
     rows = _Rows({pair: _pair_label(pair, legend) for pair in pairs}, legend)
     parts = table.sort(pl.col("group") != "all", "group").partition_by("group", as_dict=True)
     titles = [legend.groups.get(group, "all functions") for (group,) in parts]
-    fig = _panels(titles, rows, width, key=0.45)
-    for ax, part in zip(fig.axes, parts.values(), strict=True):
+    if given is not None:  # the groups would each need a panel
+        parts, titles = {("all",): parts["all",]}, titles[:1]
+    axes = _panels(titles, rows, width, given, key=0.45 * style.shrunk())
+    for ax, part in zip(axes, parts.values(), strict=True):
         ax.axvspan(-margin, margin, color="0.88", linewidth=0)
         ax.axvline(0, color="0.5", linewidth=0.8)
         for (verdict,), some in part.partition_by("verdict", as_dict=True).items():
@@ -248,12 +286,15 @@ def verdict_plot(
         ax.set_xlabel("difference")
         ax.xaxis.set_major_locator(_RoomyTicks(bare=True))
         ax.xaxis.set_major_formatter(FuncFormatter(_bare))
-    ax = fig.axes[0]
+    ax, fig = axes[0], style.figure_of(axes[0])
     key = [
         ax.scatter([], [], 16, "white" if v == "undecided" else "0.3", marker=m, ec="0.3", label=v)
         for v, m in _VERDICT_MARKERS.items()
     ]
     band = Patch(color="0.88", label=f"margin ±{margin:g}")
+    if given is not None:
+        given.legend(handles=[*key, band])
+        return fig
     fig.legend(
         handles=[*key, band],
         loc="outside lower center",
@@ -275,7 +316,7 @@ def difference_map(
     short = [str(f) if f <= 25 else style.label(names[f], 18) for f in functions]
     turn = 90 * (max(map(len, short)) > 2)
     stretch = max(1, len(dimensions) / 3)
-    fig = style.figure(width, rows.height * stretch + 0.6 + (1.0 if turn else 0))
+    fig = style.figure(width, rows.height * stretch + (1.6 if turn else 0.6) * style.shrunk())
     ax = fig.subplots()
     across = functions.search_sorted(cells["function"]).to_numpy()
     band = 0.88 / len(dimensions)

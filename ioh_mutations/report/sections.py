@@ -19,6 +19,7 @@ from ioh_mutations.report import style, verdict_blocks
 from ioh_mutations.report.explorer import explorer_data
 from ioh_mutations.report.figures import Figures
 from ioh_mutations.report.findings import ReportFindings
+from ioh_mutations.report.for_paper import write_for_paper
 from ioh_mutations.report.legend import Legend
 from ioh_mutations.report.noise import by_noise
 from ioh_mutations.report.page import Block, Page
@@ -28,6 +29,7 @@ from ioh_mutations.report.wording import (
     basis,
     interval,
     places,
+    precision_name,
     texts,
 )
 from ioh_mutations.results.runs import LoadedRuns
@@ -59,6 +61,7 @@ def write_report(
     page.save_figures(Figures(found, labels, width), chores, progress)
     for name, table, tex in PaperTables(found, labels):
         page.save(name, table, tex)
+    page.add_files(write_for_paper(found, results.settings, labels, folder))
     judged, short = not found.verdicts.is_empty(), Legend(results.runs, labels).short
     # Verdicts that nobody asked for come after the areas: a campaign is seldom sized for them.
     is_asked = judged and bool(asked.pairs)
@@ -72,7 +75,9 @@ def write_report(
         *_settings(page, results),
         Block("heading", "For a paper"),
         Block(
-            "files", f"The figures are {width:g} inches wide, and the LaTeX tables fit an article."
+            "files",
+            "Begin with for-paper: it has the methods paragraph with its references, and one "
+            f"figure and one table with captions. The other figures are {width:g} inches wide.",
         ),
     ]
     if is_asked:
@@ -154,7 +159,7 @@ def _ranks(found: ReportFindings, short: Callable[[str], str]) -> Iterator[Block
     is_one_tie = found.asked.pairs and (table["rank"] == 1).all() and shown["rank"].n_unique() == 1
     yield Block("fold", "No rank differs from another", [block]) if is_one_tie else block
     rates = Block("table", "", success_rates(found.runs))
-    yield Block("fold", "The share of runs that reach each precision", [rates])
+    yield Block("fold", f"The share of runs that reach each {precision_name(found.runs)}", [rates])
 
 
 def _settings(page: Page, results: LoadedRuns) -> Iterator[Block]:

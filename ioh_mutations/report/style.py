@@ -4,18 +4,21 @@ Figures are made without pyplot, so that a notebook's own settings and back end 
 """
 
 import io
+import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import cycle
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import matplotlib.style
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ioh_mutations.errors import InputError
 from ioh_mutations.report.formats import printable
+from ioh_mutations.text.mathematics import in_turns
 
 # Okabe and Ito's palette, then Paul Tol's muted one: both are made for colour-blind readers.
 BASELINE_COLOURS = {
@@ -34,6 +37,7 @@ MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
 WIDTHS = {"column": 3.3, "page": 7.0}  # inches, in a paper of two columns
 PAPER_TYPE = 8  # points
+TALLEST = 8.4  # inches: with its caption, a figure then fits a page
 
 _SETTINGS: dict[str, Any] = {
     "axes.grid": True,
@@ -61,6 +65,26 @@ def label(text: str, width: int = 48) -> str:
         text = f"{text[: width // 2]}…{text[len(text) - (width - 1) // 2 :]}"
     # Legends skip a label that starts with an underscore.
     return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def own_label(text: str) -> str:
+    """A label that the user gave for a figure. Between dollar signs it is mathematics."""
+    first, *others = in_turns(text)
+    parts = (
+        label(part, 60).lstrip(" " * part.startswith("_")) if place % 2 else f"${printable(part)}$"
+        for place, part in enumerate(others)
+    )
+    return label(first, 60) + "".join(parts)
+
+
+def letters(text: str) -> int:
+    """How many it shows, about: a command of mathematics is one."""
+    return len(re.sub(r"[${}^_]", "", re.sub(r"\\[a-zA-Z]+", "x", text)) if "$" in text else text)
+
+
+def shrunk() -> float:
+    """The present size of type against a paper's, if it is smaller."""
+    return min(1, matplotlib.rcParams["font.size"] / PAPER_TYPE)
 
 
 @contextmanager
@@ -103,6 +127,18 @@ class OwnFigure(Figure):
 def figure(width: float, height: float) -> Figure:
     """An empty figure of this size in inches, which lays itself out."""
     return OwnFigure(figsize=(width, height), layout="constrained")
+
+
+def figure_of(ax: Axes) -> Figure:
+    return cast(Figure, ax.figure.figure)
+
+
+def require_one_panel(panels: int) -> None:
+    if panels != 1:
+        raise InputError(
+            f"This figure has {panels} panels, and ax= takes one. Use select() to leave one "
+            "strategy, dimension or function, or leave out ax."
+        )
 
 
 def save(fig: Figure, stem: Path, compression: int = 6) -> Path:

@@ -152,8 +152,10 @@ def best_areas(runs: pl.DataFrame, most: int) -> str:
     table = areas(common).sort("area", descending=True, maintain_order=True)
     names = _labels([algorithm_name(*row) for row in table.head(most)[ALGORITHM].rows()], 50)
     lines = [
-        f"  {name:<{max(map(len, names))}}  {with_interval(*numbers, '.3f')}"
-        for name, numbers in zip(names, table["area", "ci_low", "ci_high"].rows(), strict=False)
+        f"  {name:<{max(map(len, names))}}  {with_interval(area, low, high, '.3f')}"
+        for name, (area, low, high) in zip(
+            names, table["area", "ci_low", "ci_high"].rows(), strict=False
+        )
     ]
     among = f"The {most} largest of {table.height} areas" if table.height > most else "Areas"
     return "\n".join([f"{among}, each over {table['runs'][0]:,} runs:", *lines])

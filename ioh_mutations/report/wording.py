@@ -24,6 +24,15 @@ def precision(target: float) -> str:
     return f"{target:g}" if target >= 1 else f"{target:.0e}".replace("-0", "-")
 
 
+def is_relative(runs: pl.DataFrame) -> bool:
+    """Whether any of these runs' precisions are relative to what the runs reached."""
+    return "relative" in runs and runs["relative"].is_not_null().any()
+
+
+def precision_name(runs: pl.DataFrame) -> str:
+    return "relative precision" if is_relative(runs) else "precision"
+
+
 def places(row: Row) -> str:
     """The ranks that an algorithm may hold, as `1` or `2–4`."""
     return "–".join(map(str, dict.fromkeys([row["rank"], row["rank_worst"]])))

@@ -128,8 +128,8 @@ def _scales(ends: pl.DataFrame) -> pl.DataFrame:
     is_far = (best > TARGETS[-1]) & (
         (best > _NEAR * pl.col("gap")) | (pl.col("second") - best < _SAME_FLOOR * best)
     )
-    reason = pl.when(_f_opt.is_infinite()).then(pl.lit(UNKNOWN))
-    reason = reason.when(is_far & pl.col("gap").is_not_null()).then(pl.lit(FAR))
+    unknown = pl.when(_f_opt.is_infinite()).then(pl.lit(UNKNOWN))
+    reason = unknown.when(is_far & pl.col("gap").is_not_null()).then(pl.lit(FAR))
     size = best.abs() + pl.when(_f_opt.is_finite()).then(_f_opt.abs()).otherwise(0)
     return problems.select(
         *_KEY,

@@ -199,7 +199,9 @@ def _read(
     for (strategy, n), number in manifest.revisions.items() if manifest else ():
         revision = pl.when(strategy=strategy, dimension=n).then(number).otherwise(revision)
     stored_as = pl.struct(
-        *(*ALGORITHM, "function", "group", pl.col("spent").alias("evaluations"), *codes),
+        pl.col(*ALGORITHM, "function", "group"),
+        pl.col("spent").alias("evaluations"),
+        *codes,
         exported="strategy",
         revision=revision,
     )

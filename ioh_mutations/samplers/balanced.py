@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from ioh_mutations.errors import InputError
 from ioh_mutations.samplers.base import NamedSampler, Relay, compiled
 from ioh_mutations.samplers.baselines import Baseline
 from ioh_mutations.samplers.matching import matched_scale
-from ioh_mutations.samplers.modifiers import Modifier, Scaled
+from ioh_mutations.samplers.modifiers import Mirrored, Modifier, Scaled
 from ioh_mutations.samplers.protocol import Floats, Stream
 
 _GAUSSIAN = Baseline("gaussian")
@@ -17,16 +18,27 @@ class Balanced(Modifier):
 
     Fewer than n + 1 vectors cannot have that covariance, and become a regular simplex with
     ‖z‖² = n. A single vector is only brought to the Gaussian's scale, as all others are.
+
+    With `pairs`, a generation that has room for n mirrored pairs is made of pairs alone. Its odd
+    moments are then zero too.
     """
 
     word = "balanced"
 
+    def __init__(self, sampler: NamedSampler, pairs: bool = False) -> None:
+        if not isinstance(pairs, bool):
+            raise InputError(f"pairs of balanced must be true or false, not {pairs!r}.")
+        super().__init__(sampler, **({"pairs": True} if pairs else {}))
+        self.pairs = pairs
+
     def start(self, rng: np.random.Generator, n: int, population: int) -> Stream:
         if population == 1:
             return Scaled(self.inner, matched_scale(self.inner, n)).start(rng, n, 1)
-        if self.inner.name == "gaussian":
+        paired = self.pairs and population >= 2 * n and population % 2 == 0
+        inner = Mirrored(self.inner) if paired else self.inner
+        if inner.name == "gaussian":
             return _GaussianStream(rng, n, population)
-        return _BalancedStream(self.inner.start(rng, n, population), rng, n, population)
+        return _BalancedStream(inner.start(rng, n, population), rng, n, population)
 
     def expected_norm(self, n: int) -> float:
         return _GAUSSIAN.expected_norm(n)

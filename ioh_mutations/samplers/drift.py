@@ -97,7 +97,7 @@ def _runs(
 
 def _mean_steps(z: Floats, rng: np.random.Generator, weights: Floats, pairwise: bool) -> Floats:
     """Each generation's weighted sum of parents. A vector that is not finite ranks last."""
-    finite = np.isfinite(z).all(axis=2)
+    finite = np.asarray(np.isfinite(z).all(axis=2))
     f = rng.random(finite.shape) + ~finite
     if pairwise:
         first, second = f[:, :-1:2], f[:, 1::2]

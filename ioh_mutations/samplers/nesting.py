@@ -33,7 +33,9 @@ def _beneath(
     return wrap(sampler)
 
 
-def _beneath_factors(sampler: NamedSampler, wrap: type[Modifier]) -> NamedSampler:
+def _beneath_factors(
+    sampler: NamedSampler, wrap: Callable[[NamedSampler], NamedSampler]
+) -> NamedSampler:
     """A factor stays outermost, since only there does it apply after the matched scale."""
     if isinstance(sampler, Scaled):
         return sampler.around(_beneath_factors(sampler.inner, wrap))
@@ -48,8 +50,8 @@ def orthogonal(sampler: NamedSampler) -> NamedSampler:
     return _beneath((Mirrored,), sampler, Orthogonal)
 
 
-def balanced(sampler: NamedSampler) -> NamedSampler:
-    return _beneath_factors(sampler, Balanced)
+def balanced(sampler: NamedSampler, pairs: bool = False) -> NamedSampler:
+    return _beneath_factors(sampler, lambda inner: Balanced(inner, pairs))
 
 
 def rotated(sampler: NamedSampler) -> NamedSampler:

@@ -95,7 +95,8 @@ class Solver(Strategy):
     def _begin(self, objective: Objective) -> Session:
         n = len(objective.x0)
         self.check(n)
-        compile_for_solver(type(self), not (self.owns_distribution or self.sampler.fingerprint))
+        kind: type = type(self)
+        compile_for_solver(kind, not (self.owns_distribution or self.sampler.fingerprint))
         if not self.owns_distribution:
             samplers.trial_draw(self.sampler, [n])
         key = (*objective.key, n)

@@ -99,7 +99,7 @@ def _strategies_meet(
         contenders = tuple(
             s for s in contenders if s.name not in [r.name for r in rivals.strategies]
         )
-    meetings = {}
+    meetings: dict[object, tuple[Entry, Entry]] = {}
     for strategy, ours, rival in product(contenders, plan.samplers, rivals.strategies):
         for theirs in [ours] if baselines is None else rivals.samplers:
             meeting = Entry(strategy, ours), Entry(rival, theirs)

@@ -36,7 +36,10 @@ from ioh_mutations.workflows import exports
 from ioh_mutations.workflows.notebook import as_html
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+    from ioh_mutations.report.methods import Methods
 
 By = str | Sequence[str]
 
@@ -244,21 +247,47 @@ class Results:
         labels: Mapping[str, str] | None = None,
         baseline: Any = None,
         measure: str | None = None,
+        ax: "Axes | None" = None,
     ) -> "Figure":
         """One of the report's figures, by the name of its file. An unknown name lists them.
 
         Args:
             width: "column" (3.3 inches), "page" (7), or a number of inches.
-            labels: Short names for strategies and samplers.
+            labels: Short names for strategies and samplers. They may hold $mathematics$.
+            ax: Axes of your own, for a figure with a single panel.
 
         Example:
             results.plot("ecdf", width="column", labels={"gaussian": "N"}).savefig("ecdf.pdf")
         """
+        from matplotlib.axes import Axes
+
         from ioh_mutations.report.figures import Figures
         from ioh_mutations.report.findings import ReportFindings
 
         found = ReportFindings(self._loaded.runs, self._question(measure, baseline))
-        return Figures(found, *self._look(labels, width)).draw(name)
+        if ax is not None:
+            if not isinstance(ax, Axes):
+                raise InputError(f"ax must be one of matplotlib's Axes, not {type(ax).__name__}.")
+            width = min(max(ax.bbox.width / ax.figure.dpi, 3), 20)
+        return Figures(found, *self._look(labels, width), ax).draw(name)
+
+    def methods(
+        self,
+        *,
+        labels: Mapping[str, str] | None = None,
+        baseline: Any = None,
+        measure: str | None = None,
+    ) -> "Methods":
+        """The methods paragraph for these runs, as text. It also has `latex` and `bibtex`.
+
+        Example:
+            print(im.load("verdict").methods().latex)
+        """
+        from ioh_mutations.report.findings import ReportFindings
+        from ioh_mutations.report.methods import methods
+
+        found = ReportFindings(self._loaded.runs, self._question(measure, baseline))
+        return methods(found, self._loaded.settings, self._look(labels, "page")[0])
 
     def report(
         self,
@@ -269,7 +298,7 @@ class Results:
         baseline: Any = None,
         measure: str | None = None,
     ) -> Path:
-        """Write report.html, figures/ and tables/ into the folder `out`. Returns the page's path.
+        """Write report.html, for-paper/, figures/ and tables/ into `out`. Returns the page's path.
 
         The other arguments are those of `plot`.
         """

@@ -56,7 +56,9 @@ def score(
         raise InputError("A score is that of one sampler. Call score once for each.")
     # A mistake in the selection or in a built-in name is the caller's, and must not pass for a 0.
     usual = {"samplers": [REFERENCE], "strategies": ["cma"]}
-    known = {key: list(filter(_is_built_in, candidate[key])) or usual[key] for key in usual}
+    known: dict[str, Any] = {
+        key: list(filter(_is_built_in, candidate[key])) or usual[key] for key in usual
+    }
     selection = {"defaults": _DEFAULTS, **selection}
     like = make_plan(**selection, **known)
     try:

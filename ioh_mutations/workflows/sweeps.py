@@ -138,7 +138,7 @@ def _along(
 ) -> Sweep:
     """The verdicts along the parameters."""
     table = sweeps.with_parameters(found.verdicts, where)
-    values = vars(found) | {"verdicts": table, "curves": table, "plot": None}
+    values: dict[str, Any] = vars(found) | {"verdicts": table, "curves": table, "plot": None}
     if results:
         curves = sweeps.curves(found.verdicts, where, results.runs, terms.measure)
         values |= {"sentence": sweeps.sentence(curves), "curves": curves}

@@ -73,6 +73,12 @@ def test_log_and_exp_keep_their_stated_error():
     np.testing.assert_allclose(apply(elementary.exp, x), np.exp(x), rtol=1e-15)
 
 
+def test_the_short_polynomials_keep_their_stated_error():
+    x = np.linspace(-0.5, 0.5, 80_000)
+    np.testing.assert_allclose(apply(elementary.exp_near_zero, x / 5), np.exp(x / 5), rtol=3e-15)
+    np.testing.assert_allclose(apply(elementary.sin_pi_near_zero, x), np.sin(np.pi * x), rtol=1e-15)
+
+
 @pytest.mark.parametrize("count", [0, 1, SPARE, 2 * SPARE + 3])
 def test_a_row_of_exponentials_ends_where_it_should(count):
     x = np.random.default_rng(count).normal(size=(count + 1, WIDTH))

@@ -48,6 +48,17 @@ def test_each_generation_has_the_exact_moments(inner, n, population, counts):
         assert_balanced(z)
 
 
+@given(inners, dimensions, populations)
+def test_pairs_come_where_they_span_the_space_and_keep_the_moments(inner, n, population):
+    found = generations(f"balanced({inner}, pairs=true)", n, population, [3])
+    for z in found:
+        assert_balanced(z)
+    if population < 2 * n or population % 2:
+        np.testing.assert_array_equal(found, generations(f"balanced({inner})", n, population, [3]))
+    elif inner in ("gaussian", "uniform"):  # dependent vectors get random directions instead
+        np.testing.assert_allclose(found[:, ::2], -found[:, 1::2], atol=1e-7)
+
+
 @pytest.mark.parametrize("inner", ["gaussian", "cauchy"])
 @pytest.mark.parametrize(("n", "population"), [(40, 15), (40, 41), (40, 960), (320, 21)])
 def test_the_moments_hold_at_large_sizes(inner, n, population):

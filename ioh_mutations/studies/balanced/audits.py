@@ -1,6 +1,7 @@
 """The audits of three evenly spread samplers, side by side."""
 
 import os
+from typing import Any
 
 import polars as pl
 
@@ -22,7 +23,11 @@ def _workers_seconds() -> float:
 
 
 def run(context: Context) -> None:
-    options = {"workers": context.workers, "seed": context.seed % MAX_SEED, "outputs": False}
+    options: dict[str, Any] = {
+        "workers": context.workers,
+        "seed": context.seed % MAX_SEED,
+        "outputs": False,
+    }
     options |= QUICK | {"dims": 2, "progress": False} if context.quick else {}
     before, found = _workers_seconds(), {}
     for name in SAMPLERS[: 1 if context.quick else None]:

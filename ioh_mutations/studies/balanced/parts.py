@@ -46,11 +46,9 @@ def run(context: Context) -> None:
     work = context.out.resolve() / WORK
 
     def meet(unit: Arm, seed: int) -> pl.DataFrame:
-        found = compare(
-            *(unit.sampler, work / f"runs-{seed:032x}"),
-            **{"strategies": unit.strategy, "against": f"cma / {REFERENCE}", **unit.selection},
-            **{"seed": seed % MAX_SEED, "workers": 1, "outputs": False, "progress": False},
-        )
+        options = {"strategies": unit.strategy, "against": f"cma / {REFERENCE}", **unit.selection}
+        options |= {"seed": seed % MAX_SEED, "workers": 1, "outputs": False, "progress": False}
+        found = compare(unit.sampler, work / f"runs-{seed:032x}", **options)
         return checked(found).verdicts.filter(group="all").with_columns(part=pl.lit(unit.part))
 
     selection = {"dims": N, **(QUICK if context.quick else {"instances": INSTANCES})}

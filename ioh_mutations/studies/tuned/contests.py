@@ -44,7 +44,8 @@ def _rows(contest: Contest, seed: int, folder: Path) -> pl.DataFrame:
     }
     terms |= {"dims": contest.dimension, "seed": seed % MAX_SEED, **contest.selection}
     terms |= {"baselines": REFERENCE, "workers": 1, "outputs": False, "progress": False}
-    table = checked(compare(**{"run_baselines": True} | terms)).verdicts
+    untuned: dict[str, Any] = {"run_baselines": True, **terms}
+    table = checked(compare(**untuned)).verdicts
     tables = [table.with_columns(constants=pl.lit("default"))]
     if contest.search is not None:
         found = checked(tune(**terms | contest.search))

@@ -46,9 +46,14 @@ class Subject:
         terms = self.terms
         if folder and terms.out is not None:
             terms = replace(terms, out=terms.folder / folder)
-        kept = {"strategies": [self.strategy], "samplers": [self.sampler], "rehearse": False}
+        kept: dict[str, Any] = {
+            "strategies": [self.strategy],
+            "samplers": [self.sampler],
+            "rehearse": False,
+        }
         kept |= {"protocol": self.plan.settings.protocol, "suite": self.plan.settings.suite}
-        plan = terms.plan(**kept | {"dims": self.plan.dimensions} | changes)
+        kept |= {"dims": self.plan.dimensions} | changes
+        plan = terms.plan(**kept)
         ours = Entry(plan.strategies[0], plan.samplers[0])
         return Contest(terms, plan, [(ours, rival or Entry(ours.strategy, self.baseline))])
 

@@ -13,6 +13,7 @@ from ioh_mutations.analysis.verdicts import MARGIN
 from ioh_mutations.errors import InputError
 from ioh_mutations.report.wording import verdict_rows
 from ioh_mutations.results.runs import PathLike
+from ioh_mutations.store.reader import FailedRun
 from ioh_mutations.text.progress import notify
 from ioh_mutations.workflows.audit.checks import CHECKS, FRESH, Subject
 from ioh_mutations.workflows.contest import NO_VERDICT, Comparison, Contest
@@ -138,7 +139,8 @@ def _judge(terms: Terms, contests: Contests, skipped: dict[str, str]) -> Audit:
     from ioh_mutations.campaign.runner import open_executor
 
     paired: dict[tuple[str, str], pl.DataFrame] = {}
-    warnings, failures = [], []
+    warnings: list[str] = []
+    failures: list[FailedRun] = []
     with open_executor(terms.workers, terms.scheduler) as executor:
         for number, (key, some) in enumerate(contests.items(), 1):
             if terms.progress:

@@ -110,7 +110,7 @@ def _tuning(
     found: Comparison,
     results: LoadedRuns | None,
 ) -> Tuning:
-    values = vars(found) | {"warnings": [*_failed_trials(entries), *found.warnings]}
+    values: dict[str, Any] = vars(found) | {"warnings": [*_failed_trials(entries), *found.warnings]}
     values |= {"best": BEST.to_frame(), "trials": trials, "overview": found.verdicts, "choices": []}
     if results:
         tuned = [each for each in entries if each.tuned]

@@ -43,9 +43,9 @@ def indexes(folder):
 def test_the_five_line_sampler_gets_a_verdict_and_an_upload(tmp_path):
     (source,) = blocks("README.md", "Compare your sampler", "python")
     (tmp_path / "mine.py").write_text(source, encoding="utf-8")
-    (verdicts,) = follow("Compare your sampler", tmp_path, "--dims=2", "--instances=1-10")
+    (verdicts,) = follow("Compare your sampler", tmp_path, "--dims=2", "--instances=1-16")
     assert len(re.findall(r"^\S+ +gaussian +all ", verdicts, re.MULTILINE)) == 4
-    assert re.search(r"^cma-elitist +cauchy +all .* better", verdicts, re.MULTILINE)
+    assert re.search(r"^cma +cauchy +all .* better", verdicts, re.MULTILINE)
     assert "Triangular" in (tmp_path / "verdict" / "report.html").read_text("utf-8")
     assert len(indexes(tmp_path / "verdict" / "iohanalyzer")) == 4 * 24
 

@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 from ioh_mutations.report import style
 from ioh_mutations.report.legend import key_shape
 
-_LEFT, _RIGHT, _BELOW, _GAP, _TITLE, _NARROWEST = 0.55, 0.04, 0.4, 0.1, 0.2, 1.0
+_LEFT, _RIGHT, _BELOW, _GAP, _TITLE, _NARROWEST = 0.55, 0.04, 0.4, 0.1, 0.2, 0.9
 _MOST_LABELS = 5000
 _SMALL = style.PAPER_TYPE - 1
 
@@ -91,7 +91,7 @@ def small_plots(
     fitting = int((width - _LEFT) / _NARROWEST)
     columns = -(-most // -(-most // fitting))
     pitch = (width - _LEFT - _RIGHT + _GAP) / columns
-    wide, high = pitch - _GAP, float(np.clip(0.75 * pitch, 0.9, 1.4))
+    wide, high = pitch - _GAP, float(np.clip(0.7 * pitch, 0.65, 1.4))
     rows = sum(-(-len(panels) // columns) for panels in blocks.values())
     bottom = rows * (high + _TITLE) + len(blocks) * _TITLE
     height = bottom + _BELOW + key_height

@@ -129,6 +129,21 @@ def _pair_label(pair: tuple[str, ...], legend: Legend) -> str:
     return f"{legend.label(pair[1] or pair[0])} vs {legend.label(pair[2])}"
 
 
+def _labels_and_title(
+    pairs: Sequence[tuple[str, ...]], legend: Legend
+) -> tuple[dict[tuple[str, ...], str], str | None]:
+    """A side that all rows share is named once, which leaves room for more panels in a line."""
+    ours, theirs = (
+        {pair: legend.label(name(pair)) for pair in pairs}
+        for name in (lambda pair: pair[1] or pair[0], lambda pair: pair[2])
+    )
+    if len(set(theirs.values())) == 1:
+        return ours, f"against {theirs[pairs[0]]}"
+    if len(set(ours.values())) == 1:
+        return {pair: f"vs {label}" for pair, label in theirs.items()}, ours[pairs[0]]
+    return {pair: _pair_label(pair, legend) for pair in pairs}, None
+
+
 def _frame_rows(ax: Axes, places: dict[tuple[str, ...], float]) -> None:
     # Lines in one collection stand in for a grid, which would cost a tick for each row.
     ax.hlines(list(places.values()), 0, 1, "#EEEEEE", lw=0.8, transform=ax.get_yaxis_transform())
@@ -263,12 +278,13 @@ def verdict_plot(
 ) -> Figure:
     """The differences with their intervals, a panel for each group, over the margin's band."""
     pairs = table.select(PAIR).unique(maintain_order=True).rows()
-    rows = _Rows({pair: _pair_label(pair, legend) for pair in pairs}, legend)
+    labels, common = _labels_and_title(pairs, legend)
+    rows = _Rows(labels, legend)
     parts = table.sort(pl.col("group") != "all", "group").partition_by("group", as_dict=True)
     titles = [legend.groups.get(group, "all functions") for (group,) in parts]
     if given is not None:  # the groups would each need a panel
         parts, titles = {("all",): parts["all",]}, titles[:1]
-    axes = _panels(titles, rows, width, given, key=0.45 * style.shrunk())
+    axes = _panels(titles, rows, width, given, key=(0.6 if common else 0.45) * style.shrunk())
     for ax, part in zip(axes, parts.values(), strict=True):
         ax.axvspan(-margin, margin, color="0.88", linewidth=0)
         ax.axvline(0, color="0.5", linewidth=0.8)
@@ -293,10 +309,11 @@ def verdict_plot(
     ]
     band = Patch(color="0.88", label=f"margin ±{margin:g}")
     if given is not None:
-        given.legend(handles=[*key, band])
+        given.legend(handles=[*key, band], title=common)
         return fig
     fig.legend(
         handles=[*key, band],
+        title=common,
         loc="outside lower center",
         ncols=3 if width < 6 else 5,
         columnspacing=0.8,

@@ -68,7 +68,7 @@ class Context:
         # Units count once, whether they ran here, in a worker or in an earlier command.
         spent_here = time.process_time() - started
         self.findings.cpu_seconds += sum(seconds for _, seconds in results.values()) - spent_here
-        return pl.concat([results[k][0] for k in range(len(units))], how="vertical_relaxed")
+        return pl.concat([results[k][0] for k in range(len(units))], how="diagonal_relaxed")
 
     def table(self, name: str, table: pl.DataFrame) -> None:
         """Write `name`.csv."""

@@ -89,7 +89,7 @@ def test_the_stated_constants_are_those_that_run(name):
     elif name.startswith("cma"):
         real["mu"] = solver._parents(n)
     elif name == "stable-es":
-        real["mu"] = constants.get("mu", solver.parents)
+        real["mu"] = len(solver.state(n).selected)
     for key, (_, formula) in about.constants.items():
         assert value_of(formula, n=n, lam=solver.population(n)) == pytest.approx(real[key]), key
     assert about.restarts == getattr(solver, "restarts", "")

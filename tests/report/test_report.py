@@ -72,7 +72,7 @@ def assert_legible(name, figure, monkeypatch):
     texts = [text for text in drawn if text is not None]
     boxes = [(text.get_text(), text.get_window_extent().padded(-1)) for text in texts]
     assert len(boxes) > 5
-    assert min(text.get_fontsize() for text in texts) >= 7
+    assert min(text.get_fontsize() for text in texts) >= 7, name
     for text, box in boxes:
         assert figure.bbox.count_contains(box.corners()) == 4, (name, text)
     for (one, a), (other, b) in combinations(boxes, 2):

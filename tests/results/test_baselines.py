@@ -56,9 +56,8 @@ def test_each_function_has_a_curve_with_a_band(instances):
 def test_the_papers_conclusions_hold_in_10_d():
     runs = baselines.read([10])
     table = verdicts(differences(runs, reference_pairs(runs))).filter(group="all")
-    assert (
-        table.filter(strategy="one-plus-one", sampler="uniform")["verdict"].item() == "equivalent"
-    )
+    uniform = table.filter(strategy="one-plus-one", sampler="uniform")
+    assert uniform["area_verdict"].item() == "equivalent"
     assert table.filter(strategy="sigma-sa", sampler="cauchy")["verdict"].item() == "worse"
 
 

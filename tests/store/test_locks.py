@@ -88,7 +88,10 @@ def test_one_of_many_simultaneous_commands_gets_the_folder(tmp_path, no_flock):
 
 
 def test_a_command_that_lost_its_lease_writes_no_more(tmp_path, no_flock, undisturbed):
-    with open_writer(tmp_path, make_plan(**SMALL).manifest) as writer:
+    with (
+        pytest.raises(InputError, match="took over"),  # at its end, before it lists the runs
+        open_writer(tmp_path, make_plan(**SMALL).manifest) as writer,
+    ):
         next(tmp_path.glob(".lock-*")).unlink()
         with pytest.raises(InputError, match="took over"):
             writer.add(undisturbed)

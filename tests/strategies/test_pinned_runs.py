@@ -16,11 +16,13 @@ from collections import defaultdict
 from functools import cache
 from itertools import product
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
 
 import ioh_mutations as im
+from ioh_mutations.campaign.plan import Plan
 from ioh_mutations.strategies import STRATEGIES
 from ioh_mutations.tables import COUNTS
 from tests.campaign import helpers
@@ -51,7 +53,7 @@ RESTARTING = [
     "cma(restarts=bipop)",
     "cma(restarts=bipop, active=true)",
     "cma(restart_every=100)",
-    "cma(rho=0.3)",  # σ grows without end
+    "cma(rho=0.3, boundary=penalty)",  # σ grows without end; reflecting would magnify rounding
     "cma(rho=100, sigma0=1e-14)",  # σ collapses
     "cma-elitist(restarts=ipop)",
 ]
@@ -128,7 +130,9 @@ def digest(run):
 
 def made(scene, protocol):
     cases = defaultdict(list)
-    with tempfile.TemporaryDirectory() as folder:
+    # The release seeded the runs on a user's function by its name.
+    by_name = mock.patch.object(Plan, "_stand_ins", return_value={}, create=True)
+    with by_name, tempfile.TemporaryDirectory() as folder:
         assert not helpers.run(folder, protocol=protocol, instances="1-3", **SCENES[scene]).failures
         for run in helpers.stored(folder).iter_rows(named=True):
             cases[f"{run['strategy']} / {run['sampler']}"].append(digest(run))

@@ -109,10 +109,10 @@ def test_undecided_is_not_gone(verdict, high, words):
 
 
 def test_compare_suggests_an_audit_after_a_win(tmp_path):
-    flags = ["--strategies=cma", "--dims=5", "--functions=10", "--instances=1-16", "--workers=1"]
+    flags = ["--strategies=cma", "--dims=10", "--functions=10", "--instances=1-32", "--workers=1"]
     words = ["compare", "balanced(gaussian)", *flags, "--no-outputs", f"--out={tmp_path / 'v'}"]
     hint = " ".join(CliRunner().invoke(app, words).stderr.replace("\\\n", "").split())
     assert (
-        "ioh-mutations audit 'balanced(gaussian)' --strategies cma --functions 10 --dims 5" in hint
+        "ioh-mutations audit 'balanced(gaussian)' --strategies cma --functions 10 --dims 10" in hint
     )
     assert hint.endswith("v-audit") and "--instances" not in hint

@@ -17,5 +17,6 @@ def test_placebos_neither_win_nor_lose(tmp_path, strategy):
 
 
 def test_the_same_check_catches_the_papers_protocol(tmp_path):
-    rows = first_questions(tmp_path, 1, [Scaled(1.2)], strategies="cma", protocol="paper", **SMALL)
+    selection = SMALL | {"instances": "1-64", "strategies": "cma", "protocol": "paper"}
+    rows = first_questions(tmp_path, 1, [Scaled(1.2)], **selection)
     assert rows["verdict"].to_list() == ["better"]

@@ -70,7 +70,7 @@ def use_shipped(shipped, monkeypatch):
 
 
 def test_packing_keeps_each_run_to_the_stated_precision(shipped):
-    runs = shipped[1].drop("source", "stored_as")
+    runs = shipped[1].drop("source", "stored_as", "relative")
     found = as_loaded(baselines.read([2], protocol="controlled"), "controlled")
     found = found.select(runs.columns).sort(runs.columns[:6])
     rounded = ["curve", "trace_sigma", "aocc"]

@@ -11,7 +11,7 @@ from ioh_mutations.report.forest import forest_plot
 from ioh_mutations.report.wording import with_interval
 from ioh_mutations.studies.context import Context
 
-BEST = "balanced(gaussian)"
+BEST = "balanced(gaussian, pairs=true)"
 QUICK = {"functions": "1", "budget": 20, "instances": "1001-1002"}
 
 

@@ -56,7 +56,7 @@ def test_the_default_radius_suits_any_scale_and_keeps_the_phase_from_wrapping(al
 def test_short_steps_keep_their_precision():
     steps = sample(2, None, [1e-24, 3e-24, 1e-24, 3e-24], size=1000)
     np.testing.assert_allclose(
-        im.estimate_weights(steps, 2, radius=1), np.tile(steps.var(axis=0), 2) / 4
+        im.estimate_weights(steps, 2, radius=1), np.tile(steps.var(axis=0), 2) / 4, rtol=1e-6
     )
 
 

@@ -24,6 +24,7 @@ TARGET, BUDGET, SIGMA0 = 1e-8, 10_000, 2.0
 UNIMODAL = (1, 2, 6, 8, 9, 10, 11, 12, 13, 14)  # but the linear slope and the plateaus
 MULTIMODAL = (7, 15, 16, 17, 18)  # those that IPOP solves within the budget
 DEFAULT, MIRRORS, BALANCED = "default", "CMA_mirrors", "balanced(gaussian)"
+PAIRS = "balanced(gaussian, pairs=true)"  # the same as BALANCED until IPOP has doubled λ
 FIRST_INSTANCE = 51
 
 
@@ -41,7 +42,7 @@ def plan() -> Iterator[Run]:
         ("cmaes", 10, (DEFAULT, BALANCED), UNIMODAL, 5),
         ("pycma", 20, (DEFAULT, BALANCED, MIRRORS), UNIMODAL, 3),
         ("cmaes", 20, (DEFAULT, BALANCED), UNIMODAL, 3),
-        ("pycma, IPOP", 10, (DEFAULT, BALANCED, MIRRORS), MULTIMODAL, 8),
+        ("pycma, IPOP", 10, (DEFAULT, BALANCED, PAIRS, MIRRORS), MULTIMODAL, 8),
     ]:
         instances = range(FIRST_INSTANCE, FIRST_INSTANCE + count)
         yield from (Run(library, n, *rest) for rest in product(variants, functions, instances))

@@ -1,6 +1,6 @@
 """Check the 95% intervals on real runs: those of CMA-ES that ship with the package.
 
-    python benchmarks/coverage.py
+    python benchmarks/intervals.py
 
 Each trial draws a few of the 100 instances, with replacement. The truth is the value on all.
 """

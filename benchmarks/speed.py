@@ -1,17 +1,13 @@
 """CPU time per evaluation, on one core, with early stopping off.
 
-    python benchmarks/speed.py [PART ...] [--release PYTHON]
+    python benchmarks/speed.py [PART ...]
 
-The parts are modcma, peers, variants, samplers and calls; all of them by default. A cell covers
+The parts are modcma, peers, variants, samplers and noise; all of them by default. A cell covers
 the 24 functions with the Gaussian. Our time includes setting up the runs, ioh's check and writing
 the store; the time of a peer on ioh includes ioh and its logger. `peers` needs evosax.
-
-With --release, the protocol `paper` is timed here and in the ioh-mutations of that interpreter.
 """
 
-import argparse
 import os
-import subprocess
 import sys
 import tempfile
 import time
@@ -19,11 +15,15 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
-import ioh
 import numpy as np
 import peers
 
 import ioh_mutations as im
+from ioh_mutations.problems.bbob.noisy import NoisyFunction
+from ioh_mutations.problems.families import Family
+from ioh_mutations.runtime.engines import run_jobs
+from ioh_mutations.runtime.jobs import Job
+from ioh_mutations.strategies import strategy as parse_strategy
 
 STRATEGIES = ("one-plus-one", "sigma-sa", "cma", "cma-elitist")
 # For each dimension: the budget per dimension, and the instances that we and that the peers run.
@@ -38,7 +38,6 @@ VARIANTS = (
     "restarts=bipop, active=true",
 )
 EVOSAX_FUNCTIONS = {3: "rastrigin", 8: "rosenbrock", 13: "sharp_ridge", 18: "schaffers_f7_ill_cond"}
-CONTROLLED = {"protocol": "controlled"}
 
 
 class NumPyGaussian:
@@ -46,12 +45,16 @@ class NumPyGaussian:
         return rng.standard_normal((size, n))
 
 
+class WithoutNoise(NoisyFunction):
+    noise = Family.noise
+
+
 def ours(strategy: str, n: int, **settings: Any) -> float:
     """Nanoseconds per evaluation."""
     budget, instances, _ = CELLS[n]
     selection = {"samplers": "gaussian", "budget": budget, "instances": f"1-{instances}"} | settings
     selection |= {"strategies": strategy, "early_stop": False, "workers": 1}
-    selection |= {"outputs": False, "progress": False}
+    selection |= {"protocol": "controlled", "outputs": False, "progress": False}
     with tempfile.TemporaryDirectory() as folder:
         first = {"budget": 1, "instances": 1}
         im.run(out=Path(folder, "compile"), dims=2, **selection | first)
@@ -84,12 +87,9 @@ def beside_modcma() -> None:
     gains = []
     for n in CELLS:
         for strategy in STRATEGIES:
-            rounds = [
-                (theirs(peers.modcma, strategy, n), ours(strategy, n, **CONTROLLED))
-                for _ in range(3)
-            ]
+            rounds = [(theirs(peers.modcma, strategy, n), ours(strategy, n)) for _ in range(3)]
             peer, fast = np.min(rounds, axis=0)
-            slow = ours(strategy, n, engine="ioh", budget=4000 // n, instances="1-8", **CONTROLLED)
+            slow = ours(strategy, n, engine="ioh", budget=4000 // n, instances="1-8")
             gains.append(peer / fast)
             row(n, strategy, peer, fast, f"{peer / fast:.1f}", slow, f"{peer / slow:.1f}")
     print(f"Geometric mean of the gain: {geometric_mean(gains):.1f}; least: {min(gains):.1f}")
@@ -100,7 +100,7 @@ def beside_peers() -> None:
         theirs(peer, "cma", 2, [1], 10)  # import it first
     row("n", "CMA-ES of", "ns", "Our gain")
     for n in (10, 40):
-        cost = ours("cma", n, functions=list(EVOSAX_FUNCTIONS), **CONTROLLED)
+        cost = ours("cma", n, functions=list(EVOSAX_FUNCTIONS))
         costs = {
             "ours": cost,
             "modcma": theirs(peers.modcma, "cma", n, EVOSAX_FUNCTIONS),
@@ -115,60 +115,51 @@ def beside_peers() -> None:
 
 def variants() -> None:
     row("n", "cma, ns", *VARIANTS)
-    for n in CELLS:
-        plain = ours("cma", n, **CONTROLLED)
-        row(n, plain, *(f"{plain / ours(f'cma({v})', n, **CONTROLLED):.2f}" for v in VARIANTS))
+    for n, (_, instances, _) in CELLS.items():
+        some = {"functions": "3,8,13,18,23", "instances": f"1-{instances}"}  # one of each group
+        plain = ours("cma", n, **some)
+        row(n, plain, *(f"{plain / ours(f'cma({v})', n, **some):.2f}" for v in VARIANTS))
 
 
 def samplers() -> None:
-    """Each sampler three times, in turns, and the quickest."""
-    row("10-D", "gaussian, ns", "sobol(gaussian)", "NumPy")
-    for strategy in STRATEGIES:
+    """Each sampler twice, in turns, and the quicker. All run for the same budget."""
+    built_in = "balanced(gaussian)", "balanced(gaussian, pairs=true)", "sobol(gaussian)"
+    row("Strategy", "n", "gaussian, ns", *built_in, "NumPy")
+    for strategy, n in [("cma", 2), ("cma", 10), ("cma", 40), ("one-plus-one", 10)]:
+        some = {"instances": "1-8", "budget": min(2000, CELLS[n][0] // 2)}
         rounds = [
             [
-                ours(strategy, 10, samplers=[each], instances="1-8", **CONTROLLED)
-                for each in ("gaussian", "sobol(gaussian)", NumPyGaussian())
+                ours(strategy, n, samplers=[each], **some)
+                for each in ("gaussian", *built_in, NumPyGaussian())
             ]
-            for _ in range(3)
+            for _ in range(2)
         ]
         plain, *others = np.min(rounds, axis=0)
-        row(strategy, plain, *(f"{plain / cost:.2f}" for cost in others))
+        row(strategy, n, plain, *(f"{plain / cost:.2f}" for cost in others))
 
 
-def calls() -> None:
-    """The (1+1)-ES from Python, on ioh problems without a logger."""
+def noise() -> None:
+    """Runs on bbob-noisy against the same functions without noise: the quickest of three turns.
 
-    def solver(run: peers.PeerRun, problem: Any) -> None:
-        im.OnePlusOneES(budget=run.budget, seed=1)(problem)
+    The step sizes are held far too large, so that no run ends early and all lanes stay busy.
+    """
 
-    def cost(peer: Any, n: int) -> float:
-        problems = [ioh.get_problem(function, 1, n) for function in range(1, 25)]
-        start = time.process_time()
-        for problem in problems:
-            problem.enforce_bounds(1e20, ioh.ConstraintEnforcement.HARD, 0.5)
-            peer(peers.PeerRun("one-plus-one", "gaussian", 0, 1, n, 20_000), problem)
-        return 1e9 * (time.process_time() - start) / sum(p.state.evaluations for p in problems)
+    def cost(name: str, family: Family, n: int) -> float:
+        jobs = [Job(im.sampler("gaussian"), 1, seed) for seed in range(8)]
+        chosen, started = parse_strategy(name).under("controlled"), time.process_time()
+        spent = sum(run.evaluations for _, run in run_jobs(chosen, family, n, jobs, budget=30_000))
+        return (time.process_time() - started) / spent
 
-    row("n", "modcma, ns", "OnePlusOneES, ns", "Share of its speed")
-    im.OnePlusOneES(budget=9)(ioh.get_problem(1, 1, 2))
-    for n in (2, 10):
-        peer, own = (min(cost(each, n) for _ in range(3)) for each in (peers.modcma, solver))
-        row(n, peer, own, f"{peer / own:.2f}")
-
-
-def beside_release(python: str) -> None:
-    """Each side twice, in turns, and the quicker of the two."""
-
-    def cost(interpreter: str, strategy: str, n: int) -> float:
-        code = f"import speed; print(speed.ours({strategy!r}, {n}))"
-        return float(subprocess.check_output([interpreter, "-c", code], cwd=Path(__file__).parent))
-
-    row("n", "Strategy", "release, ns", "here, ns", "Gain")
-    for n in CELLS:
-        for strategy in STRATEGIES:
-            rounds = [[cost(p, strategy, n) for p in (python, sys.executable)] for _ in range(2)]
-            old, new = np.min(rounds, axis=0)
-            row(n, strategy, old, new, f"{old / new:.2f}")
+    functions = 107, 108, 109, 116, 117, 118  # each kind of noise, on the sphere and the ellipsoid
+    row("Strategy", "n", *functions)
+    for name in ("one-plus-one(damping=1e9)", "cma(restart_every=60)"):
+        for n in (2, 5, 20):
+            ratios = []
+            for function in functions:
+                sides = NoisyFunction(function), WithoutNoise(function)
+                noisy, plain = np.min([[cost(name, s, n) for s in sides] for _ in range(3)], axis=0)
+                ratios.append(f"{noisy / plain:.2f}")
+            row(name, n, *ratios)
 
 
 def keep_to_one_core() -> None:
@@ -185,18 +176,10 @@ PARTS = {
     "peers": beside_peers,
     "variants": variants,
     "samplers": samplers,
-    "calls": calls,
+    "noise": noise,
 }
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("parts", nargs="*", metavar="PART")
-    parser.add_argument("--release", metavar="PYTHON")
-    given = parser.parse_args()
     keep_to_one_core()
-    if given.release:
-        beside_release(given.release)
-    for part in given.parts or ([] if given.release else PARTS):
+    for part in sys.argv[1:] or PARTS:
         PARTS[part]()

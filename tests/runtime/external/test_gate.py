@@ -2,8 +2,10 @@
 
 import copy
 import gc
+import importlib
 import pickle
 import random
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -136,6 +138,22 @@ def test_every_generator_follows_the_runs_seed_here_and_on_a_worker(make):
     ]
     assert points[0] == points[1] == points[2] and points[0][0] != points[0][1]
     assert here.fingerprint == again.fingerprint
+
+
+@pytest.mark.parametrize("load", [__import__, importlib.import_module])
+def test_a_library_that_draws_when_imported_changes_no_run(load, tmp_path, monkeypatch):
+    (tmp_path / "drawing_library.py").write_text(
+        "import random, numpy as np\nrandom.random(), np.random.rand(), np.random.default_rng()\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def importing(problem):
+        load("drawing_library")
+        problem([np.random.rand(), random.random() + np.random.default_rng().random()])
+
+    cold, warm = (outcome(importing).best_x.tolist() for _ in range(2))
+    del sys.modules["drawing_library"]
+    assert cold == warm
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

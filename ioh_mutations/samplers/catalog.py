@@ -21,7 +21,7 @@ MODIFIERS = {
     "scaled": "scaled(S, factor): S times a factor",
     "mirrored": "mirrored(S): each vector is followed by its negative",
     "orthogonal": "orthogonal(S): a generation's vectors at right angles, n at a time",
-    "balanced": "balanced(S): each generation with zero mean and unit covariance",
+    "balanced": "balanced(S, pairs=false): each generation with zero mean and unit covariance",
     "rotated": "rotated(S): S along axes that each run draws at random",
     "cached": "cached(S, size): a few vectors of S, drawn once for each run and used in turn",
     "sobol": "sobol(S): the quantiles of S at scrambled Sobol points",

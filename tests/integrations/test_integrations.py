@@ -157,11 +157,12 @@ def test_no_strategy_and_no_analysis_is_loaded():
     assert not {*ours, "polars", "matplotlib", "ioh"} & set(loaded)
 
 
-@pytest.mark.parametrize(("k", "n"), [(1, 4), (2, 3), (3, 1), (4, 9), (5, 5), (6, 5), (14, 3)])
+@pytest.mark.parametrize(("k", "n"), [(1, 4), (2, 3), (3, 1), (4, 9), (5, 5), (6, 5), (7, 3), (14, 3)])
 def test_the_manuals_function_has_the_built_in_law(k, n):
     names = {}
     exec(blocks("docs/balanced.md", "Without this package", "python")[0], names)
-    names["rng"], randn = np.random.default_rng(1), im.randn(BALANCED, seed=1)
+    names["rng"] = np.random.default_rng(1)
+    randn = im.randn("balanced(gaussian, pairs=true)", seed=1)
     pasted, ours = (np.array([f(k, n) for _ in range(800)]) for f in (names["balanced"], randn))
     if k > 1:
         assert_balanced(pasted[0])

@@ -34,9 +34,9 @@ def hidden(function: int, n: int) -> Any:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--out", type=Path, required=True)
-    parser.add_argument("--dims", type=int, default=3)
+    parser.add_argument("--dims", type=int, default=5)
     parser.add_argument("--budget", type=int, default=500)
-    parser.add_argument("--instances", default="1-10")
+    parser.add_argument("--instances", default="1-24")
     parser.add_argument("--strategies", default="cma,one-plus-one")
     options = vars(parser.parse_args())
     out, n = options.pop("out"), options["dims"]

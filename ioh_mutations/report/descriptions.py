@@ -88,6 +88,7 @@ _SAMPLERS = {
     "balanced": (
         "gives each generation zero mean and a covariance as near to I as its size allows",
     ),
+    "pairs": ("first mirrors its vectors, in a generation of at least twice the dimension",),
     "rotated": ("turns the axes at random in each run",),
     "cached": ("reuses a few vectors in turn",),
     "sobol": ("draws at scrambled Sobol points", "teytaud2007dcma"),
@@ -143,13 +144,14 @@ def _number(value: float) -> str:
 def _within(value: Any) -> Iterator[str]:
     if isinstance(value, names.Call):
         yield value.name
+        yield from (key for key, given in value.kwargs.items() if given is True)
         value = (*value.args, *value.kwargs.values())
     for each in value if isinstance(value, tuple) else ():
         yield from _within(each)
 
 
 def sampler_parts(samplers: Iterable[str]) -> list[str]:
-    """The names that these samplers are built from."""
+    """The names that these samplers are built from, and the switches that they turn on."""
     return list(dict.fromkeys(part for name in samplers for part in _within(_parsed(name))))
 
 

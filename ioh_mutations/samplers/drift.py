@@ -14,7 +14,7 @@ from ioh_mutations.samplers.base import NamedSampler
 from ioh_mutations.samplers.baselines import Baseline
 from ioh_mutations.samplers.matching import matched_scale
 from ioh_mutations.samplers.norms import lacks_moment, row_norms
-from ioh_mutations.samplers.protocol import Floats
+from ioh_mutations.samplers.protocol import Floats, usual_population
 
 _RUNS, _GENERATIONS, _FEWEST_GENERATIONS = 16, 1000, 20
 _NUMBERS = 150_000  # in one run, unless that leaves it too few generations
@@ -25,11 +25,6 @@ class Drift(NamedTuple):
     path: float  # the mean length of the evolution path, over the Gaussian's
     log_sigma: float  # the mean change of ln σ in a generation
     rho: float  # with this ρ, the Gaussian has the same drift
-
-
-def usual_population(n: int) -> int:
-    """The λ of CMA-ES."""
-    return 4 + int(3 * math.log(n))
 
 
 def drift(

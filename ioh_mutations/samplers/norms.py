@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ioh_mutations.errors import InputError
-from ioh_mutations.samplers.protocol import Floats, Sampler, open_stream
+from ioh_mutations.samplers.protocol import Floats, Sampler, open_stream, usual_population
 
 _BATCHES = 16
 _TAIL_DEPTHS = (256, 32)
@@ -18,12 +18,23 @@ class NormEstimate(NamedTuple):
 
 
 def first_lengths(sampler: Sampler, name: str, n: int) -> tuple[Floats, Floats]:
-    """‖z‖ and the largest coordinate, from the first draws of runs with fixed seeds."""
-    rows = min(max(2**21 // n, 2**13), 2**17) // _BATCHES
+    """‖z‖ and the largest coordinate, from the first draws of runs with fixed seeds.
+
+    Stored runs rest on generations of one vector. A sampler that has nothing to give then, such as
+    one that subtracts the generation's mean, is measured with the population of CMA-ES.
+    """
+    try:
+        return _lengths(sampler, name, n, 1)
+    except InputError:
+        return _lengths(sampler, name, n, usual_population(n))
+
+
+def _lengths(sampler: Sampler, name: str, n: int, population: int) -> tuple[Floats, Floats]:
+    rows = min(max(2**21 // n, 2**13), 2**17) // _BATCHES // population * population
     lengths, peaks, problem = [], [], "it returns only zeros or NaN"
     for seed in range(_BATCHES):
         try:
-            z = open_stream(sampler, np.random.default_rng([n, seed]), n, 1).draw(rows)
+            z = open_stream(sampler, np.random.default_rng([n, seed]), n, population).draw(rows)
         except Exception as error:  # a rare failure should cost its own run, not every run's ρ
             problem = str(error)
             continue

@@ -1,5 +1,6 @@
 """What a sampler is, and how one run draws from it."""
 
+import math
 from typing import Protocol, runtime_checkable
 
 import numpy as np
@@ -46,6 +47,11 @@ def for_run(sampler: Sampler, rng: np.random.Generator, n: int) -> Sampler:
     """The sampler from which one run opens all its streams."""
     settle = getattr(sampler, "for_run", None)
     return settle(rng, n) if settle else sampler
+
+
+def usual_population(n: int) -> int:
+    """The λ of CMA-ES."""
+    return 4 + int(3 * math.log(n))
 
 
 def open_stream(sampler: Sampler, rng: np.random.Generator, n: int, population: int) -> Stream:

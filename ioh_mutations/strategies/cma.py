@@ -14,7 +14,7 @@ from ioh_mutations.runtime.frame import Frame
 from ioh_mutations.runtime.interface import Resizer, Start
 from ioh_mutations.runtime.protocols import DefaultLength, DefaultWord, checked_length, checked_word
 from ioh_mutations.samplers.baselines import Baseline
-from ioh_mutations.samplers.protocol import Floats
+from ioh_mutations.samplers.protocol import Floats, usual_population
 from ioh_mutations.strategies import cma_step
 from ioh_mutations.strategies.cma_restarts import Bipop, Ipop
 from ioh_mutations.strategies.cma_state import CmaConstants, CmaState, new_state
@@ -127,7 +127,7 @@ class CMAES(Solver):
             raise InputError(f"{self.name}: step_size=tpa needs a lambda of 4 or more.")
 
     def population(self, n: int) -> int:
-        return self.lambda_ or 4 + int(3 * math.log(n))
+        return self.lambda_ or usual_population(n)
 
     def _parents(self, n: int) -> int:
         return self.mu or self.population(n) // 2

@@ -15,9 +15,9 @@ from ioh_mutations import samplers
 from ioh_mutations.errors import InputError
 from ioh_mutations.limits import MAX_DIMENSION
 from ioh_mutations.samplers.base import NamedSampler
-from ioh_mutations.samplers.drift import correlation, drift, usual_population
+from ioh_mutations.samplers.drift import correlation, drift
 from ioh_mutations.samplers.norms import lacks_moment, row_norms
-from ioh_mutations.samplers.protocol import Floats
+from ioh_mutations.samplers.protocol import Floats, usual_population
 
 DIMENSIONS = (2, 3, 5, 10, 20, 40)
 FAR = 2.0  # the factor from which a scale counts as far from the baselines'

@@ -157,7 +157,9 @@ def test_no_strategy_and_no_analysis_is_loaded():
     assert not {*ours, "polars", "matplotlib", "ioh"} & set(loaded)
 
 
-@pytest.mark.parametrize(("k", "n"), [(1, 4), (2, 3), (3, 1), (4, 9), (5, 5), (6, 5), (7, 3), (14, 3)])
+@pytest.mark.parametrize(
+    ("k", "n"), [(1, 4), (2, 3), (3, 1), (4, 9), (5, 5), (6, 5), (7, 3), (14, 3)]
+)
 def test_the_manuals_function_has_the_built_in_law(k, n):
     names = {}
     exec(blocks("docs/balanced.md", "Without this package", "python")[0], names)

@@ -56,6 +56,13 @@ def test_the_paragraph_tells_and_cites_only_what_was_run(tmp_path):
     assert not {"hansen2016tutorial", "auger2011mirrored", "holm1979"} & keys(part)
 
 
+def test_the_paragraph_describes_a_switch_only_where_it_is_on(tmp_path):
+    samplers = ["balanced(gaussian)", "balanced(gaussian, pairs=true)"]
+    results = results_of(tmp_path, strategies=["cma"], samplers=samplers)
+    told = ["first mirrors" in results.select(samplers=[each]).methods() for each in samplers]
+    assert told == [False, True]
+
+
 def test_the_protocol_decides_the_restarts_and_the_bounds(tmp_path):
     paper, controlled = (
         results_of(tmp_path / name, name, strategies=["cma"]).methods()

@@ -152,3 +152,19 @@ def test_the_trace_of_sigma_is_what_a_solver_shows():
         solver.tell(x := solver.ask(), (x**2).sum(axis=1))
     times = np.ceil(10 ** (np.arange(17) / 8) - 1e-9).astype(int)
     np.testing.assert_allclose(solver._session.run.sigma_trace(), np.take(seen, times), rtol=1e-6)
+
+
+class Centred:
+    def start(self, rng, n, population):
+        self.rng, self.generation = rng, (population, n)
+        return self
+
+    def draw(self, size):
+        z = self.rng.standard_normal((size // self.generation[0], *self.generation))
+        return (z - z.mean(axis=1, keepdims=True)).reshape(size, -1)
+
+
+@pytest.mark.parametrize(("n", "population"), [(2, 6), (5, 8), (10, 10)])
+def test_a_sampler_that_needs_a_generation_is_measured_with_one(n, population):
+    variance = (population - 1) / population
+    assert matched_scale(im.sampler(Centred), n) == pytest.approx(variance**-0.5, rel=0.01)

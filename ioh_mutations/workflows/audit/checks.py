@@ -10,7 +10,8 @@ from ioh_mutations.campaign.plan import Plan
 from ioh_mutations.errors import InputError
 from ioh_mutations.limits import MAX_INSTANCE
 from ioh_mutations.problems.catalog import NOISY_FUNCTIONS
-from ioh_mutations.samplers.drift import drift, usual_population
+from ioh_mutations.samplers.drift import drift
+from ioh_mutations.samplers.protocol import usual_population
 from ioh_mutations.samplers.rotated import Rotated
 from ioh_mutations.text import names
 from ioh_mutations.workflows.contest import Contest, Entry

@@ -13,6 +13,9 @@ def test_the_quick_study(tmp_path):
     elsewhere = pl.read_csv(tmp_path / "elsewhere.csv")
     assert elsewhere["dimension"].to_list() == [40, 5, 10, 10, 15, 16, 6]
     assert elsewhere.filter(constants="tuned")["place"].item().startswith("when both sides")
+    limits = pl.read_csv(tmp_path / "limits.csv").select("place", "strategy", "suite").rows()
+    for place, strategy, suite in limits:
+        assert ("noise" in place, "(1+1)" in place) == ("noisy" in suite, "plus" in strategy)
     rhos = pl.read_csv(tmp_path / "parts.csv")["strategy"].str.extract(r"rho=([\d.]+)").drop_nulls()
     larger, smaller = rhos.cast(float)
     assert smaller < 3.08 < larger  # the Gaussian's own in 10-D

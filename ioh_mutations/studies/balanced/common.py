@@ -1,6 +1,6 @@
 """What the study's experiments share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import polars as pl
 
@@ -21,6 +21,17 @@ def speedup(row: Row) -> str:
 
 def cell(row: Row) -> str:
     return f"{speedup(row)}, {verdict_text(row)}"
+
+
+def by_verdict(table: pl.DataFrame, leads: Mapping[str, str]) -> str:
+    """A sentence for each verdict that occurs, with its rows' `place` and speedup."""
+    sentences = []
+    for verdict, lead in leads.items():
+        rows = table.filter(verdict=verdict).to_dicts()
+        if found := [f"{row['place']}, with a speedup of {speedup(row)}" for row in rows[:1]]:
+            found += [f"{row['place']}, {speedup(row)}" for row in rows[1:]]
+            sentences.append(f"{lead} {'; '.join(found)}.")
+    return " ".join(sentences)
 
 
 def show(

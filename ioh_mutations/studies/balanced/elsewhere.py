@@ -4,7 +4,7 @@ import polars as pl
 
 from ioh_mutations.analysis.conclusions import listed
 from ioh_mutations.studies.balanced import problems
-from ioh_mutations.studies.balanced.common import BEST, cell, claim, show, speedup
+from ioh_mutations.studies.balanced.common import BEST, by_verdict, cell, claim, show
 from ioh_mutations.studies.context import Context
 from ioh_mutations.studies.page import markdown_table
 from ioh_mutations.studies.tuned.contests import Contest, hold
@@ -12,8 +12,8 @@ from ioh_mutations.studies.tuned.contests import Contest, hold
 _TUNED = "when both sides are tuned (5-D)"
 _SEARCH = {"trials": 16, "train": "901-908"}
 _LEADS = {
-    "better": "**Beyond the audit**, it is better",
-    "equivalent": "It gains nothing",
+    "better": "It is better",
+    "equivalent": "It is equivalent",
     "worse": "It is worse",
     "undecided": "It is undecided",
 }
@@ -38,7 +38,7 @@ _PLACES = {
 
 
 def run(context: Context) -> None:
-    rows, notes = [], []
+    rows = []
     verdicts, chosen = hold(context, list(_PLACES.values()))
     # Each contest gives one such row, in order. That with a search gives it for its tuned sides.
     overall = verdicts.filter(group="all")
@@ -47,12 +47,7 @@ def run(context: Context) -> None:
     for row in table.iter_rows(named=True):
         claim(context, f"{BEST} beats the Gaussian {row['place']}", row)
         rows.append({"where": row["place"], "speedup": cell(row)})
-    for verdict, lead in _LEADS.items():
-        if found := [
-            f"{r['place']}, by {speedup(r)}" for r in table.filter(verdict=verdict).to_dicts()
-        ]:
-            notes.append(f"{lead} {'; '.join(found)}.")
-    context.answer(" ".join(notes))
+    context.answer(f"**Beyond the audit.** {by_verdict(table, _LEADS)}")
     picks = [f"`{r['tuned_strategy']}` with `{r['tuned_sampler']}`" for r in chosen.to_dicts()]
     context.note(
         f"Each row is a test of its own. At full size, each side has {_SEARCH['trials']} trials of "

@@ -70,6 +70,11 @@ def _rows(contest: Contest, seed: int, folder: Path) -> pl.DataFrame:
     )
 
 
+def _quick(selection: dict[str, Any]) -> dict[str, Any]:
+    first = "101" if selection.get("suite") == "bbob-noisy" else "1"
+    return selection | _QUICK | ({} if "problems" in selection else {"functions": first})
+
+
 def hold(context: Context, contests: Sequence[Contest]) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The verdicts, whose `constants` are "default" or "tuned", and the algorithms chosen."""
     work = context.out.resolve() / WORK
@@ -82,9 +87,7 @@ def hold(context: Context, contests: Sequence[Contest]) -> tuple[pl.DataFrame, p
     if context.quick:
         contests = [
             each._replace(
-                selection=each.selection
-                | _QUICK
-                | ({} if "problems" in each.selection else {"functions": "1"}),
+                selection=_quick(each.selection),
                 search=each.search and each.search | {"trials": 2, "train": "901-902"},
             )
             for each in contests

@@ -68,6 +68,18 @@ def test_a_campaign_and_its_upload(tmp_path):
     assert "345,600" in forecast
 
 
+def test_the_walk_throughs_sampler_works_in_pycma(tmp_path, monkeypatch):
+    source, use = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs/walkthrough.md").read_text("utf-8"), re.DOTALL
+    )
+    (tmp_path / "ideas.py").write_text(source, encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec(use, names)
+    assert names["solver"].result.fbest < 1e-8
+    assert abs(names["randn"](10, 10).mean(axis=0)).max() < 1e-12
+
+
 def test_the_solver_examples():
     (source,) = blocks("docs/solvers.md", "Solvers and problems", "python")
     names = {}

@@ -22,6 +22,7 @@ _ARTICLE = r"""% pdflatex article && bibtex article && pdflatex article && pdfla
 \documentclass[twocolumn]{article}
 \usepackage{booktabs,graphicx}
 \emergencystretch=3em
+\raggedbottom
 \begin{document}
 \section*{Methods}
 \input{methods}

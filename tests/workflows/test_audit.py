@@ -42,7 +42,9 @@ def test_each_check_changes_one_thing_and_the_command_resumes(tmp_path):
     stores = [each.parent for each in tmp_path.rglob("campaign.json")]
     made = sum(sum(map(len, Store.open(store).chunks(["sampler"]))) for store in stores)
     assert f"Runs:        {made}\n" in forecast
-    assert (tmp_path / "report.html").read_text("utf-8").count('role="rowheader"') == len(CHECKS)
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert page.count('role="rowheader"') == len(CHECKS)
+    assert "figures/audit.pdf" in page and "for-paper" not in page
     assert (tmp_path / "audit.csv").read_text("utf-8") == done.stdout
 
     alone = im.compare(

@@ -7,6 +7,7 @@ from typing import Any
 
 import polars as pl
 
+from ioh_mutations.analysis.repeats import lag
 from ioh_mutations.campaign.executors import Executor
 from ioh_mutations.campaign.keeping import Rebuilder
 from ioh_mutations.campaign.plan import Plan
@@ -19,7 +20,7 @@ _KINDS = ("strategy", "sampler", "function")
 
 
 def digests(store: Store) -> pl.DataFrame:
-    """The store's runs, with a hash in the place of each list."""
+    """The store's runs, with their `lag`, and a hash in the place of each list."""
     lists = [name for name, kind in RUNS.items() if kind == pl.List]
     hashed = [pl.when(pl.col(name).is_not_null()).then(pl.col(name).hash()) for name in lists]
     # Formats 1 and 2 kept a coarser trace on a user's problem than a run makes now.
@@ -30,12 +31,11 @@ def digests(store: Store) -> pl.DataFrame:
         if mark and ("function", number) not in manifest.stand_ins
     ]
     traces = pl.when(~pl.col("function").is_in(earlier)).then(
-        pl.col("trace_evaluations", "trace_precision")
+        pl.col("trace_evaluations", "trace_precision", "lag")
     )
     chunks = chain([RUNS.to_frame()], store.chunks())
-    return pl.concat(chunk.with_columns(hashed).with_columns(traces) for chunk in chunks).sort(
-        IDENTITY
-    )
+    digested = (chunk.with_columns(*hashed, lag=lag()).with_columns(traces) for chunk in chunks)
+    return pl.concat(digested).sort(IDENTITY)
 
 
 def same(stored: pl.DataFrame, again: pl.DataFrame) -> pl.Series:

@@ -172,17 +172,20 @@ class _Check:
             self.found.notes.append(
                 f"Rounding may change a run, given another {', '.join(changes.values())}."
             )
-            self.test(old.with_columns(leaning=repeats.leanings(old, new)).filter(excused))
+            leanings = repeats.leanings(old, new)
+            runs = old.with_columns(**leanings).filter(excused)
+            for when in leanings:
+                self.test(runs, when, repeats.LEVEL / len(leanings))
 
-    def test(self, runs: pl.DataFrame) -> None:
+    def test(self, runs: pl.DataFrame, when: str, level: float) -> None:
         groups = runs.partition_by(ALGORITHM, as_dict=True)
         named = {" with ".join(filter(None, key)): group for key, group in groups.items()}
         for name, group in (named | ({"all algorithms": runs} if len(named) > 1 else {})).items():
-            leanings = group["leaning"].to_numpy()
-            if repeats.p_value(leanings) < repeats.LEVEL / (len(named) + 1):
+            leanings = group[when].to_numpy()
+            if repeats.p_value(leanings) < level / (len(named) + 1):
                 self.fault(
                     f"The stored runs of {name} differ by more than chance: {sum(leanings > 0):,} "
-                    f"did better than they do now, and {sum(leanings < 0):,} worse."
+                    f"did better {when} than they do now, and {sum(leanings < 0):,} worse."
                 )
 
 

@@ -151,6 +151,7 @@ def test_on_another_processor_runs_must_agree_within_chance(tmp_path):
         run(tmp_path / name, seed=seed, **chosen)
     run(tmp_path / "longer", **chosen | {"budget": 500})
     out, other = tmp_path / "out", stored(tmp_path / "other")
+    own = stored(out)
     forge(out, lambda _: other)
     assert not verify(out, runs=3)
     manifest = json.loads((out / "campaign.json").read_text("utf-8"))
@@ -160,6 +161,9 @@ def test_on_another_processor_runs_must_agree_within_chance(tmp_path):
     assert found.ok and (found.repeated, found.identical) == (40, 0) and "chance" in str(found)
     forge(out, lambda _: stored(tmp_path / "longer"))
     assert "more than chance" in str(verify(out, seed=1))
+    sooner = pl.col("trace_evaluations").list.eval((pl.element() * 9 // 10).clip(1))
+    forge(out, lambda _: own.with_columns(sooner))
+    assert "40 did better on the way" in str(verify(out, runs=3, seed=1))
     forge(out, lambda _: other.with_columns(pl.col("precision").reverse()))
     assert "its best point has another" in str(verify(out, seed=1))
 

@@ -28,19 +28,14 @@ class Jumping:
         return z
 
 
-class Sparse:
-    """Half of its steps move a single coordinate, by an ordinary length."""
-
-    def sample(self, rng: np.random.Generator, size: int, n: int) -> np.ndarray:
-        single = np.eye(n, dtype=bool)[rng.integers(n, size=size)]
-        return rng.standard_normal((size, n)) * (single | (rng.random((size, 1)) < 0.5))
-
-
 TRICKS: dict[str, tuple[Any, dict[str, Any]]] = {
     "jumping": (Jumping(), {"strategies": "one-plus-one"}),
-    "sparse": (Sparse(), {"strategies": "one-plus-one"}),
+    # A σ that falls sooner looks good if the budget ends before it is regretted.
+    "hasty": ("scaled(gaussian, 0.8)", {"budget": 100}),
+    # One that falls later looks good on the functions that reward a wide search.
+    "lingering": ("scaled(gaussian, 1.2)", {"functions": "15-19"}),
     # Under the paper's protocol, whatever makes σ run out of its limits earns a restart.
-    "restarting": ("scaled(gaussian, 1.2)", {"protocol": "paper", "dims": 2}),
+    "restarting": ("scaled(gaussian, 1.2)", {"protocol": "paper"}),
 }
 SMALL = {"dims": 2, "functions": "1,3,8,10,15,21", "instances": "1001-1008", "budget": 300}
 

@@ -6,13 +6,14 @@ import polars as pl
 
 from ioh_mutations.analysis.conclusions import Row, evaluations_text, listed
 from ioh_mutations.analysis.pairs import PAIR
-from ioh_mutations.analysis.verdicts import COLUMNS, corrected, estimates, with_words
+from ioh_mutations.analysis.verdicts import COLUMNS, SPEED_MARGIN, corrected, estimates, with_words
 
 SCHEMA = pl.Schema({**COLUMNS, "check": pl.String()})
 _OF_A_GAIN = {
     "holds": "The gain holds",
     "shrinks": "It shrinks",
     "gone": "It is gone",
+    "gone or worse": "It is gone, and may be a loss,",
     "loss": "It turns into a loss",
     "smaller": "It is smaller, and perhaps nothing,",
     "undecided": "It is undecided",
@@ -38,7 +39,7 @@ def check_verdicts(paired: Mapping[tuple[str, str], pl.DataFrame], margin: float
     return table.select(pl.col(name).cast(kind) for name, kind in SCHEMA.items())
 
 
-def fate(row: Row, first: Row) -> str:
+def fate(row: Row, first: Row, margin: float) -> str:
     """What became of the gain of `first` in this check."""
     if row["verdict"] in ("worse", "equivalent"):
         return "loss" if row["verdict"] == "worse" else "gone"
@@ -47,10 +48,12 @@ def fate(row: Row, first: Row) -> str:
     is_smaller = high is not None and low is not None and low > 1 and high < low
     if row["verdict"] == "better":
         return "shrinks" if is_smaller else "holds"
+    if high is not None and high < SPEED_MARGIN and row["ci_high"] < margin:
+        return "gone or worse"  # undecided only between equivalent and worse
     return "smaller" if is_smaller else "undecided"
 
 
-def reading(table: pl.DataFrame, places: Mapping[str, str], name: str) -> str:
+def reading(table: pl.DataFrame, places: Mapping[str, str], name: str, margin: float) -> str:
     """One strategy's checks in plain words. `places` has the words for where each check looks."""
     first, *others = table.rows(named=True)
     where = f"{first['baseline']} in {first['strategy']}"
@@ -65,7 +68,7 @@ def reading(table: pl.DataFrame, places: Mapping[str, str], name: str) -> str:
         )
     sentences = [lead]
     for key, words in (_OF_A_GAIN if has_gain else _WITHOUT_GAIN).items():
-        found = [r for r in others if (fate(r, first) if has_gain else r["verdict"]) == key]
+        found = [r for r in others if (fate(r, first, margin) if has_gain else r["verdict"]) == key]
         if found:
             sentences.append(f"{words} {listed([places[row['check']] for row in found], 10)}.")
     return " ".join(sentences)

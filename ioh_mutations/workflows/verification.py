@@ -204,7 +204,7 @@ def _changes(store: Store) -> dict[str, str]:
         key: f"{key} ({now}, not {used.get(key, 'known')})"
         for used in store.manifest.versions
         for key, now in current_versions().items()
-        if used.get(key) != now and key != "ioh-mutations"  # whose changes are revisions
+        if used.get(key) != now
     }
 
 

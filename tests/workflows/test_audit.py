@@ -84,17 +84,19 @@ def test_a_users_strategy_is_audited_where_it_can_be():
 
 
 @pytest.mark.parametrize(
-    ("verdict", "high", "words"),
+    ("verdict", "high", "area_high", "words"),
     [
-        ("better", 1.5, "The gain holds there."),
-        ("better", 1.3, "It shrinks there."),
-        ("equivalent", 1.1, "It is gone there."),
-        ("worse", 0.8, "It turns into a loss there."),
-        ("undecided", 1.6, "It is undecided there."),
-        ("undecided", 1.2, "It is smaller, and perhaps nothing, there."),
+        ("better", 1.5, 0.03, "The gain holds there."),
+        ("better", 1.3, 0.03, "It shrinks there."),
+        ("equivalent", 1.1, 0.005, "It is gone there."),
+        ("worse", 0.8, -0.02, "It turns into a loss there."),
+        ("undecided", 1.6, 0.005, "It is undecided there."),
+        ("undecided", 1.2, 0.005, "It is smaller, and perhaps nothing, there."),
+        ("undecided", 0.9, 0.02, "It is smaller, and perhaps nothing, there."),
+        ("undecided", 0.9, 0.005, "It is gone, and may be a loss, there."),
     ],
 )
-def test_undecided_is_not_gone(verdict, high, words):
+def test_undecided_is_not_gone_while_a_gain_is_possible(verdict, high, area_high, words):
     table = pl.DataFrame(
         {"check": ["a", "b"], "verdict": ["better", verdict], "speedup_high": [1.6, high]}
     )
@@ -102,10 +104,11 @@ def test_undecided_is_not_gone(verdict, high, words):
         baseline=pl.lit("gaussian"),
         strategy=pl.lit("cma"),
         difference=0.02,
+        ci_high=area_high,
         speedup=1.5,
         speedup_low=1.4,
     )
-    assert audits.reading(table, {"a": "here", "b": "there"}, "S") == (
+    assert audits.reading(table, {"a": "here", "b": "there"}, "S", 0.01) == (
         f"S is better than gaussian in cma here: it needs 1.5 times fewer evaluations. {words}"
     )
 

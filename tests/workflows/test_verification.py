@@ -168,6 +168,16 @@ def test_on_another_processor_runs_must_agree_within_chance(tmp_path):
     assert "its best point has another" in str(verify(out, seed=1))
 
 
+def test_another_release_may_round_otherwise(tmp_path):
+    run(tmp_path, samplers="gaussian", **TINY)
+    forge(tmp_path, lambda runs: runs.with_columns(pl.col("precision") * (1 + 1e-12)))
+    assert not verify(tmp_path)
+    manifest = json.loads((tmp_path / "campaign.json").read_text("utf-8"))
+    manifest["versions"][0]["ioh-mutations"] = "0.1.0"
+    (tmp_path / "campaign.json").write_text(json.dumps(manifest), encoding="utf-8")
+    assert "agree within chance" in verify(tmp_path).sentence
+
+
 def test_a_folder_of_campaigns_and_a_merge_verify(tmp_path):
     scale = 2.0
 

@@ -163,7 +163,7 @@ def _judge(terms: Terms, contests: Contests, skipped: dict[str, str]) -> Audit:
     places = {name: check.where for name, check in CHECKS.items()}
     owners = pl.Series([strategy for strategy, _ in paired])
     readings = (
-        audits.reading(table.filter(owners == owner), places, table["sampler"][0])
+        audits.reading(table.filter(owners == owner), places, table["sampler"][0], terms.margin)
         for owner in owners.unique(maintain_order=True)
     )
     rests = extent(table.with_columns(baseline=pl.lit(REFERENCE)))

@@ -74,6 +74,16 @@ def test_it_sees_through_jumps_along_the_axes(tmp_path, monkeypatch):
     assert "Skipped active-bipop: one-plus-one is not our CMA-ES." in screen
 
 
+def test_turning_the_axes_keeps_a_factor(tmp_path, monkeypatch):
+    monkeypatch.setattr(command, "CHECKS", dict(list(CHECKS.items())[:2]))
+    sides = {"sampler": "scaled(gaussian, 0.8)", "baselines": "scaled(uniform, 2)"}
+    turned = im.audit(out=tmp_path, **sides, **SMALL, **QUIET).verdicts.filter(check="rotated")
+    assert turned.select("sampler", "baseline").row(0) == (
+        "scaled(rotated(gaussian), factor=0.8)",
+        "scaled(rotated(uniform), factor=2)",
+    )
+
+
 def test_a_users_strategy_is_audited_where_it_can_be():
     def es(problem, draw):
         while True:

@@ -11,8 +11,8 @@ from ioh_mutations.errors import InputError
 from ioh_mutations.limits import MAX_INSTANCE
 from ioh_mutations.problems.catalog import NOISY_FUNCTIONS
 from ioh_mutations.samplers.drift import drift
+from ioh_mutations.samplers.nesting import rotated
 from ioh_mutations.samplers.protocol import usual_population
-from ioh_mutations.samplers.rotated import Rotated
 from ioh_mutations.text import names
 from ioh_mutations.workflows.contest import Contest, Entry
 from ioh_mutations.workflows.terms import Terms
@@ -68,9 +68,9 @@ class Subject:
 
 
 def _rotated(subject: Subject) -> list[Contest]:
-    rival = subject.baseline if subject.baseline.name == REFERENCE else Rotated(subject.baseline)
+    rival = subject.baseline if subject.baseline.name == REFERENCE else rotated(subject.baseline)
     return [
-        subject.contest(samplers=[Rotated(subject.sampler)], rival=Entry(subject.strategy, rival))
+        subject.contest(samplers=[rotated(subject.sampler)], rival=Entry(subject.strategy, rival))
     ]
 
 

@@ -100,7 +100,7 @@ def _gap(row: dict) -> Estimate:
 
 def reading(cell: dict[str, dict]) -> str:
     """What the verdicts of one strategy, group and sampler say, by policy, about a lead."""
-    if cell["degenerate"]["verdict"] != "better":
+    if cell["degenerate"]["area_verdict"] != "better":  # the paper's lead is one in area
         return "no lead to explain"
     survives = cell["none"]["verdict"] == "better"
     if cell[MATCHED]["ci_high"] < MARGIN:

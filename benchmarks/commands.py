@@ -57,7 +57,7 @@ def timed(python: str, arguments: Sequence[str], empty_cache: bool = False) -> T
                 with contextlib.suppress(psutil.Error):
                     own = max(own, process.memory_info().rss)
                     worker = max([worker, *(c.memory_info().rss for c in process.children())])
-                if not verdict and b"against gaussian" in log.read_bytes():
+                if not verdict and b"p_adjusted" in log.read_bytes():
                     verdict = time.perf_counter() - start
                 time.sleep(0.1)
             end = time.perf_counter() - start

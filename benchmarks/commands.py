@@ -38,8 +38,10 @@ class Timing(NamedTuple):
     worker_memory: float
 
 
-def timed(python: str, arguments: Sequence[str], empty_cache: bool = False) -> Timing:
-    """Run it in an empty folder."""
+def timed(
+    python: str, arguments: Sequence[str], empty_cache: bool = False, memory: bool = False
+) -> Timing:
+    """Run it in an empty folder. Watching its `memory` takes some of its processor time."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "mine.py").write_text(TRIANGULAR, encoding="utf-8")
         cache = {"NUMBA_CACHE_DIR": str(Path(folder, "cache"))} if empty_cache else {}
@@ -55,8 +57,9 @@ def timed(python: str, arguments: Sequence[str], empty_cache: bool = False) -> T
             )
             while process.poll() is None:
                 with contextlib.suppress(psutil.Error):
-                    own = max(own, process.memory_info().rss)
-                    worker = max([worker, *(c.memory_info().rss for c in process.children())])
+                    if memory:
+                        own = max(own, process.memory_info().rss)
+                        worker = max([worker, *(c.memory_info().rss for c in process.children())])
                 if not verdict and b"p_adjusted" in log.read_bytes():
                     verdict = time.perf_counter() - start
                 time.sleep(0.1)
@@ -89,7 +92,8 @@ def scaling() -> None:
 
     def show(dims: int, instances: int, label: str, *flags: str) -> None:
         selection = "--dims", str(dims), "--instances", f"1-{instances}", "--no-outputs"
-        found = timed(sys.executable, [*COMMAND, "run", "--out", "campaign", *selection, *flags])
+        arguments = [*COMMAND, "run", "--out", "campaign", *selection, *flags]
+        found = timed(sys.executable, arguments, memory=True)
         runs = f"{instances * 24 * 24:,} in {dims}-D"
         row(runs, label, f"{found.end:.1f}", found.memory, found.worker_memory or "")
 

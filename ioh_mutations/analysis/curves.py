@@ -1,6 +1,6 @@
 """ECDFs against evaluations, with their bands: of attainment, and of runtimes over targets."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import polars as pl
@@ -11,7 +11,7 @@ from ioh_mutations.analysis.measures import CURVE_TIMES
 from ioh_mutations.analysis.statistics import means
 from ioh_mutations.tables import ALGORITHM, IDENTITY
 
-_AT_ONCE = 30_000  # runs: more are taken an algorithm at a time, to bound memory
+_AT_ONCE = 30_000  # runs: more are taken a few algorithms at a time, to bound memory
 
 
 def ecdf(runs: pl.DataFrame, by: Sequence[str] = (), *, targets: bool = False) -> pl.DataFrame:
@@ -23,7 +23,7 @@ def ecdf(runs: pl.DataFrame, by: Sequence[str] = (), *, targets: bool = False) -
     keys = [*ALGORITHM, *by]
     tables = []
     runs = runs.select(*IDENTITY, "group", "curve", budget=horizon(runs))
-    for part in runs.partition_by(ALGORITHM) if runs.height > _AT_ONCE else [runs]:
+    for part in _in_parts(runs):
         budgets = part.group_by(keys).agg(pl.col("budget").max()).sort(keys)["budget"].to_numpy()
         ends = np.searchsorted(CURVE_TIMES, budgets)
         attained = part["curve"].to_numpy()[:, : ends.max() + 1]
@@ -37,6 +37,16 @@ def ecdf(runs: pl.DataFrame, by: Sequence[str] = (), *, targets: bool = False) -
             )
         )
     return pl.concat(tables)
+
+
+def _in_parts(runs: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    if runs.height <= _AT_ONCE:
+        yield runs
+        return
+    algorithms = runs.partition_by(ALGORITHM)
+    together = max(_AT_ONCE // max(each.height for each in algorithms), 1)
+    for first in range(0, len(algorithms), together):
+        yield pl.concat(algorithms[first : first + together], rechunk=True)
 
 
 def _share_of_targets(attained: NDArray) -> NDArray:

@@ -14,12 +14,13 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array
 from scipy.special import stdtr, stdtrit
 
 Floats = NDArray[np.float64]
 LEVEL = 0.05
 _MANY_INSTANCES = 5  # with fewer, the wider of two intervals would cover 99% of the time
+_MOST_COUNTED = 8  # possible keys for each row
 
 
 class Means(NamedTuple):
@@ -45,18 +46,40 @@ def _student(freedom: NDArray) -> Floats:
     return stdtrit(distinct, 1 - LEVEL / 2)[place].reshape(freedom.shape)
 
 
+def _places(column: pl.Series) -> NDArray[np.int64]:
+    """Small whole numbers in the order of the column's values. A null comes first."""
+    if column.dtype == pl.String:
+        column = column.cast(pl.Enum(column.unique().drop_nulls().sort())).to_physical()
+    elif not (column.dtype.is_integer() or column.dtype == pl.Boolean):
+        column = column.rank("dense")
+    values = column.to_numpy().astype(np.float64)  # in which a null is NaN
+    return np.nan_to_num(values - np.nanmin(values, initial=np.inf) + 1).astype(np.int64)
+
+
+def _dense(key: NDArray[np.int64]) -> NDArray[np.int64]:
+    """The same order without gaps. Counting is far quicker than sorting, where there is room."""
+    if key.max(initial=0) > _MOST_COUNTED * len(key):
+        return np.unique(key, return_inverse=True)[1]
+    return np.cumsum(np.bincount(key) > 0)[key] - 1
+
+
 def _number(table: pl.DataFrame, columns: Sequence[str]) -> tuple[NDArray, pl.DataFrame]:
-    """The distinct values of `columns`, sorted, and for each row which of them it has."""
-    distinct = table.select(columns).unique().sort(columns)
-    numbered = table.select(columns).join(
-        distinct.with_row_index("number"), columns, nulls_equal=True, maintain_order="left"
-    )
-    return numbered["number"].to_numpy(), distinct
+    """The distinct values of `columns`, sorted, and for each row which of them it has.
+
+    polars' own `unique`, `sort` and `join` take several times as long, and a fifth of a report.
+    """
+    number = np.zeros(table.height, np.int64)
+    for name in columns:
+        places = _places(table[name])
+        number = _dense(number * (places.max(initial=0) + 1) + places)
+    example = np.empty(number.max(initial=-1) + 1, np.int64)
+    example[number] = np.arange(len(number))
+    return number, table.select(columns)[example]
 
 
 def _sums(number: NDArray, values: NDArray) -> Floats:
     """The sum of the rows that have each number."""
-    return csr_array((np.ones(len(number)), (number, np.arange(len(number))))) @ values
+    return csc_array((np.ones(len(number)), number, np.arange(len(number) + 1))) @ values
 
 
 def means(

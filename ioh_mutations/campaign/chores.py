@@ -8,26 +8,30 @@ from ioh_mutations.campaign.processes import WorkerLostError
 
 Chore = Callable[[], object]
 _MOST_HELPERS = 5  # more would wait for this process to prepare their work
-_CHORES_A_HELPER = 3  # enough that none idles while this process does one
 
 
 class Chores:
     """Calls whose results are files. With no `helpers`, each is made at once."""
 
     def __init__(self, helpers: Pool | None) -> None:
-        self._helpers, self._open = helpers, 0
+        self._helpers = helpers
+        self._open: dict[Chore, Chore] = {}
         self._errors: list[BaseException] = []
 
-    def do(self, chore: Chore) -> None:
+    def do(self, chore: Chore, then: Chore = lambda: None) -> None:
+        """`then` is called here, once the chore is seen to have ended."""
         self._collect(0)
-        if self._helpers and self._open < _CHORES_A_HELPER * self._helpers.workers:
+        self._open[chore] = then
+        if self._helpers:
             self._helpers.submit(_perform, chore)
-            self._open += 1
         else:
             self._do_here(chore)
 
     def finish(self) -> None:
-        """Wait for the helpers. A chore that failed has stopped no other, and raises now."""
+        """Join in with the helpers. A chore that failed has stopped no other, and raises now."""
+        while self._helpers and (chore := self._helpers.take_back()):
+            self._do_here(chore)
+            self._collect(0)
         while self._open:
             self._collect(1)
         if self._errors:
@@ -38,15 +42,17 @@ class Chores:
             chore()
         except Exception as error:
             self._errors.append(error)
+        self._open.pop(chore)()
 
     def _collect(self, patience: float) -> None:
         while self._helpers and self._open and (event := self._helpers.next_event(patience)):
             assert isinstance(event, Ended)
-            self._open -= 1
             if isinstance(event.error, WorkerLostError):
                 self._do_here(event.task)
-            elif event.error:
+                continue
+            if event.error:
                 self._errors.append(event.error)
+            self._open.pop(event.task)()
 
 
 def _perform(chore: Chore) -> tuple[()]:

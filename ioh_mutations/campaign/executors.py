@@ -174,6 +174,15 @@ class Pool(_Local):
         self._open_tasks -= isinstance(event, Ended)
         return event
 
+    def take_back(self) -> Any:
+        """A task that no worker has begun, which none then will; None if there is none."""
+        try:
+            item = self._crew.tasks.get_nowait()
+        except Empty:
+            return None
+        self._open_tasks -= 1
+        return item and item[0]
+
     def forget_hangs(self) -> None:
         """For new code, which may have the name of code that hung."""
         self._hung.clear()

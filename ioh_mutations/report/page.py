@@ -3,6 +3,8 @@
 import base64
 import hashlib
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from importlib.resources import files
@@ -52,14 +54,15 @@ class Page:
     def save_figure(self, name: str, fig: Figure) -> None:
         style.save(fig, self._listed(name))
 
-    def save_figures(self, figures: Figures, chores: Chores, progress: bool) -> None:
-        """Save every figure. The last are on disk only when the `chores` are finished."""
+    @contextmanager
+    def saving(self, figures: Figures, chores: Chores, progress: bool) -> Iterator[None]:
+        """Every figure is saved by the end of the block, and helpers work on them meanwhile."""
         with progress_bar("Figures", len(figures.names), show=progress) as advance:
             for name in figures.names:
-                chores.do(
-                    partial(_save_quickly, figures.draw(name, quick_families()), self._listed(name))
-                )
-                advance()
+                figure = figures.draw(name, quick_families())
+                chores.do(partial(_save_quickly, figure, self._listed(name)), advance)
+            yield
+            chores.finish()
 
     def add_files(self, names: list[str]) -> None:
         self._written += names

@@ -55,16 +55,22 @@ def write_report(
 ) -> Path:
     """Write report.html, figures/ and tables/ into `folder`. `results` needs its curves.
 
-    `found` has the tables that are known already. The last figures come when the `chores` finish.
+    `found` has the tables that are known already.
     """
     found, page, labels = found or ReportFindings(results.runs, asked), Page(folder), labels or {}
-    page.save_figures(Figures(found, labels, width), chores, progress)
-    for name, table, tex in PaperTables(found, labels):
-        page.save(name, table, tex)
-    page.add_files(write_for_paper(found, results.settings, labels, folder))
+    with page.saving(Figures(found, labels, width), chores, progress):
+        for name, table, tex in PaperTables(found, labels):
+            page.save(name, table, tex)
+        page.add_files(write_for_paper(found, results.settings, labels, folder))
+        return _write_page(page, results, found, labels, width)
+
+
+def _write_page(
+    page: Page, results: LoadedRuns, found: ReportFindings, labels: Mapping[str, str], width: float
+) -> Path:
     judged, short = not found.verdicts.is_empty(), Legend(results.runs, labels).short
     # Verdicts that nobody asked for come after the areas: a campaign is seldom sized for them.
-    is_asked = judged and bool(asked.pairs)
+    is_asked = judged and bool(found.asked.pairs)
     blocks = [
         *(verdict_blocks.where(found, short, opened=True) if is_asked else ()),
         Block("heading", "Explore"),

@@ -69,6 +69,11 @@ class LaneGroup:
         return {name: numbers_of(array) for name, array in self.state._asdict().items()}
 
     @cached_property
+    def _state_by_lane(self) -> list[list[tuple[str, Any]]]:
+        used = [(name, numbers) for name, numbers in self._state_numbers.items() if numbers.size]
+        return [[(name, numbers[..., lane]) for name, numbers in used] for lane in range(WIDTH)]
+
+    @cached_property
     def _tally_numbers(self) -> Floats:
         return numbers_of(self.progress.tally)
 
@@ -133,14 +138,12 @@ class LaneGroup:
         """Start a run in a free lane, and return the lane."""
         lane = next(lane for lane in range(WIDTH) if lane not in self.runs)
         initial = run.initial()
-        for name, numbers in self._state_numbers.items():
-            if self.runs:
-                numbers[..., lane] = initial.get(name, 0)
-            elif name in initial:
-                # Idle lanes compute too. From a copy of the first run they stay in step and finite.
-                numbers[...] = np.asarray(initial[name])[..., None]
-            else:
-                numbers.fill(0)
+        if self.runs:
+            for name, numbers in self._state_by_lane[lane]:
+                numbers[...] = initial.get(name, 0.0)
+        else:  # Idle lanes compute too. From a copy of the first run they stay in step and finite.
+            for name, numbers in self._state_numbers.items():
+                numbers[...] = np.asarray(initial.get(name, 0))[..., None]
         p = self.progress
         self._tally_numbers[:, lane] = list(run.tally.values())
         p.best_x[:, lane], p.anchor[:, lane] = run.best_x, 0

@@ -14,14 +14,13 @@ class Chores:
     """Calls whose results are files. With no `helpers`, each is made at once."""
 
     def __init__(self, helpers: Pool | None) -> None:
-        self._helpers = helpers
-        self._open: dict[Chore, Chore] = {}
+        self._helpers, self.open = helpers, 0
+        self.advance: Callable[[int], object] = lambda ended: None  # hears how many have ended
         self._errors: list[BaseException] = []
 
-    def do(self, chore: Chore, then: Chore = lambda: None) -> None:
-        """`then` is called here, once the chore is seen to have ended."""
+    def do(self, chore: Chore) -> None:
         self._collect(0)
-        self._open[chore] = then
+        self.open += 1
         if self._helpers:
             self._helpers.submit(_perform, chore)
         else:
@@ -29,10 +28,11 @@ class Chores:
 
     def finish(self) -> None:
         """Join in with the helpers. A chore that failed has stopped no other, and raises now."""
+        self._collect(0)
         while self._helpers and (chore := self._helpers.take_back()):
             self._do_here(chore)
             self._collect(0)
-        while self._open:
+        while self.open:
             self._collect(1)
         if self._errors:
             raise self._errors[0]
@@ -42,17 +42,21 @@ class Chores:
             chore()
         except Exception as error:
             self._errors.append(error)
-        self._open.pop(chore)()
+        self.open -= 1
+        self.advance(1)
 
     def _collect(self, patience: float) -> None:
-        while self._helpers and self._open and (event := self._helpers.next_event(patience)):
+        ended = 0
+        while self._helpers and self.open and (event := self._helpers.next_event(patience)):
             assert isinstance(event, Ended)
             if isinstance(event.error, WorkerLostError):
                 self._do_here(event.task)
                 continue
             if event.error:
                 self._errors.append(event.error)
-            self._open.pop(event.task)()
+            self.open, ended, patience = self.open - 1, ended + 1, 0
+        if ended:
+            self.advance(ended)
 
 
 def _perform(chore: Chore) -> tuple[()]:

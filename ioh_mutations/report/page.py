@@ -57,10 +57,11 @@ class Page:
     @contextmanager
     def saving(self, figures: Figures, chores: Chores, progress: bool) -> Iterator[None]:
         """Every figure is saved by the end of the block, and helpers work on them meanwhile."""
-        with progress_bar("Figures", len(figures.names), show=progress) as advance:
+        steps = chores.open + len(figures.names)  # the upload may be under way
+        with progress_bar("Outputs", steps, show=progress) as chores.advance:
             for name in figures.names:
                 figure = figures.draw(name, quick_families())
-                chores.do(partial(_save_quickly, figure, self._listed(name)), advance)
+                chores.do(partial(_save_quickly, figure, self._listed(name)))
             yield
             chores.finish()
 

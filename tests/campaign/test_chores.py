@@ -1,4 +1,5 @@
 import os
+import time
 from functools import partial
 
 import pytest
@@ -26,7 +27,10 @@ def test_every_chore_is_done_though_one_fails_and_one_kills_its_helper(
         sign("again")
 
     with pytest.raises(InputError, match="no room"), shared_chores(workers) as chores:
-        for chore in (partial(sign, "first"), refuse, die_in_a_helper, partial(sign, "last")):
+        chores.do(partial(sign, "first"))
+        while not (tmp_path / "first").exists():  # or this process might take it back
+            time.sleep(0.01)
+        for chore in (refuse, die_in_a_helper, partial(sign, "last")):
             chores.do(chore)
     signed = {path.name: int(path.read_text()) for path in tmp_path.iterdir()}
     assert signed.keys() == {"first", "again", "last"}

@@ -9,7 +9,10 @@ from ioh_mutations.studies.context import Context
 from ioh_mutations.studies.page import markdown_table
 from ioh_mutations.studies.tuned.contests import Contest, hold
 
-_UNIFORM_NOISE = {"suite": "bbob-noisy", "functions": "108,111,114,117,120,123,126,129"}
+_UNIFORM_NOISE: dict[str, Any] = {
+    "suite": "bbob-noisy",
+    "functions": "108,111,114,117,120,123,126,129",
+}
 _LEADS = {
     "worse": "It is worse",
     "equivalent": "It is equivalent",

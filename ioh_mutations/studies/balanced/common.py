@@ -10,6 +10,7 @@ from ioh_mutations.report import style
 from ioh_mutations.report.forest import forest_plot
 from ioh_mutations.report.wording import with_interval
 from ioh_mutations.studies.context import Context
+from ioh_mutations.studies.page import markdown_table
 
 BEST = "balanced(gaussian, pairs=true)"
 QUICK = {"functions": "1", "budget": 20, "instances": "1001-1002"}
@@ -27,11 +28,18 @@ def by_verdict(table: pl.DataFrame, leads: Mapping[str, str]) -> str:
     """A sentence for each verdict that occurs, with its rows' `place` and speedup."""
     sentences = []
     for verdict, lead in leads.items():
-        rows = table.filter(verdict=verdict).to_dicts()
-        if found := [f"{row['place']}, with a speedup of {speedup(row)}" for row in rows[:1]]:
-            found += [f"{row['place']}, {speedup(row)}" for row in rows[1:]]
-            sentences.append(f"{lead} {'; '.join(found)}.")
+        if rows := table.filter(verdict=verdict).to_dicts():
+            first, *others = rows
+            rest = "".join(f"; {row['place']}, {speedup(row)}" for row in others)
+            sentences.append(f"{lead} {first['place']}, with a speedup of {speedup(first)}{rest}.")
     return " ".join(sentences)
+
+
+def show_places(context: Context, name: str, table: pl.DataFrame) -> None:
+    """List the speedup in each row's `place` on the page, and `show` the table."""
+    rows = [{"where": row["place"], "speedup": cell(row)} for row in table.to_dicts()]
+    context.note(markdown_table(pl.DataFrame(rows)))
+    show(context, name, table, table["place"].to_list(), f"{BEST} against the Gaussian.")
 
 
 def show(

@@ -4,9 +4,8 @@ import polars as pl
 
 from ioh_mutations.analysis.conclusions import listed
 from ioh_mutations.studies.balanced import problems
-from ioh_mutations.studies.balanced.common import BEST, by_verdict, cell, claim, show
+from ioh_mutations.studies.balanced.common import BEST, by_verdict, claim, show_places
 from ioh_mutations.studies.context import Context
-from ioh_mutations.studies.page import markdown_table
 from ioh_mutations.studies.tuned.contests import Contest, hold
 
 _TUNED = "when both sides are tuned (5-D)"
@@ -38,7 +37,6 @@ _PLACES = {
 
 
 def run(context: Context) -> None:
-    rows = []
     verdicts, chosen = hold(context, list(_PLACES.values()))
     # Each contest gives one such row, in order. That with a search gives it for its tuned sides.
     overall = verdicts.filter(group="all")
@@ -46,7 +44,6 @@ def run(context: Context) -> None:
     table = table.with_columns(place=pl.Series(list(_PLACES)))
     for row in table.iter_rows(named=True):
         claim(context, f"{BEST} beats the Gaussian {row['place']}", row)
-        rows.append({"where": row["place"], "speedup": cell(row)})
     context.answer(f"**Beyond the audit.** {by_verdict(table, _LEADS)}")
     picks = [f"`{r['tuned_strategy']}` with `{r['tuned_sampler']}`" for r in chosen.to_dicts()]
     context.note(
@@ -55,5 +52,4 @@ def run(context: Context) -> None:
         "of the 24 functions. The last four problems have 32 runs of 1,000·n evaluations. The "
         "three real ones have no stated optimum, so their targets are relative to what was reached."
     )
-    context.note(markdown_table(pl.DataFrame(rows)))
-    show(context, "elsewhere", table, list(_PLACES), f"{BEST} against the Gaussian.")
+    show_places(context, "elsewhere", table)

@@ -4,9 +4,8 @@ from typing import Any
 
 import polars as pl
 
-from ioh_mutations.studies.balanced.common import BEST, by_verdict, cell, show
+from ioh_mutations.studies.balanced.common import BEST, by_verdict, show_places
 from ioh_mutations.studies.context import Context
-from ioh_mutations.studies.page import markdown_table
 from ioh_mutations.studies.tuned.contests import Contest, hold
 
 _UNIFORM_NOISE: dict[str, Any] = {
@@ -48,6 +47,4 @@ def run(context: Context) -> None:
         "Each row is a test of its own, on instances from 2001 up. Severe uniform noise is that of "
         "f108, f111 and so on, to f129. The audit's check of noise averages over all kinds."
     )
-    rows = [{"where": row["place"], "speedup": cell(row)} for row in table.to_dicts()]
-    context.note(markdown_table(pl.DataFrame(rows)))
-    show(context, "limits", table, list(_PLACES), f"{BEST} against the Gaussian.")
+    show_places(context, "limits", table)

@@ -9,6 +9,7 @@ import polars as pl
 from ioh_mutations.analysis.conclusions import verdict_text
 from ioh_mutations.analysis.verdicts import REFERENCE
 from ioh_mutations.limits import MAX_SEED
+from ioh_mutations.problems.suites import SUITES
 from ioh_mutations.studies.context import Context
 from ioh_mutations.studies.folder import WORK
 from ioh_mutations.studies.trials import RunFailedError
@@ -71,7 +72,7 @@ def _rows(contest: Contest, seed: int, folder: Path) -> pl.DataFrame:
 
 
 def _quick(selection: dict[str, Any]) -> dict[str, Any]:
-    first = "101" if selection.get("suite") == "bbob-noisy" else "1"
+    first = str(SUITES[selection.get("suite", "bbob")].ids[0])
     return selection | _QUICK | ({} if "problems" in selection else {"functions": first})
 
 
